@@ -1,0 +1,45 @@
+"""The one place that says how kernels are compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# Never parallel=True: numba's workqueue layer aborts under concurrent calls, and GNU OpenMP
+# kills forked children. Callers that want two cores run nogil kernels on threads instead.
+# NumPy's error model drops the zero check before each division, which would block vectorising.
+_POLICY = {"nogil": True, "error_model": "numpy"}
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile `function` on first use, and cache the result where a folder is writable.
+
+    The cache does not notice an edit to a callee in another file, so a kernel calls only
+    the kernels and helpers of its own file.
+    """
+    try:
+        return cast(_Function, numba.njit(cache=True, **_POLICY)(function))
+    except RuntimeError:
+        return cast(_Function, numba.njit(**_POLICY)(function))
+
+
+def helper(function: _Function) -> _Function:
+    """Compile `function` into the kernels that call it, where constant arguments fold away."""
+    return cast(_Function, numba.njit(inline="always", **_POLICY)(function))
+
+
+def kernel_input(array: NDArray[Any], dtype: DTypeLike | None = None) -> NDArray[Any]:
+    """Return `array` contiguous, aligned and read-only, copying only where it must.
+
+    Numba compiles again for each layout and for writability. Passing every input through
+    here leaves one version per dtype, and that version cannot write to the caller's array.
+    """
+    view = np.ascontiguousarray(array, dtype).view()
+    if not view.flags.aligned:
+        view = view.copy()
+    view.flags.writeable = False
+    return view
