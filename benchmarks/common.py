@@ -1,0 +1,137 @@
+"""What the benchmarks share: arguments, images, tables, plots and timing."""
+
+import argparse
+import csv
+import os
+import platform
+import time
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+from PIL import Image
+
+import hadawm
+
+GRAY_SAMPLES = ("camera", "astronaut", "brick", "moon")
+COLOUR_SAMPLES = ("astronaut", "coffee", "chelsea", "rocket")
+
+
+def parser(description, *, images=True):
+    """Return a parser with ``--out`` and, if wanted, ``--images``."""
+    result = argparse.ArgumentParser(description=description)
+    result.add_argument("--out", type=Path, default=Path("build/benchmarks"), help="output folder")
+    if images:
+        result.add_argument(
+            "--images", type=Path, help="a folder of images (default: scikit-image's samples)"
+        )
+    return result
+
+
+def load_images(folder, samples=COLOUR_SAMPLES):
+    """Return name → image for a folder, or for the samples that scikit-image bundles."""
+    if folder is None:
+        from skimage import data
+
+        return {name: getattr(data, name)() for name in samples}
+    suffixes = Image.registered_extensions()
+    paths = sorted(path for path in folder.iterdir() if path.suffix.lower() in suffixes)
+    if not paths:
+        raise SystemExit(f"{folder} holds no image")
+    return {path.stem: hadawm.io.read_image(path) for path in paths}
+
+
+def gray_square(image, side=512):
+    """Return the central square of an 8-bit image in gray, enlarged if it is too small."""
+    picture = Image.fromarray(image).convert("L")
+    size = min(side, *picture.size)
+    left, top = (picture.width - size) // 2, (picture.height - size) // 2
+    return np.asarray(picture.crop((left, top, left + size, top + size)).resize((side, side)))
+
+
+def report(title, rows, path):
+    """Print a list of dicts as a table, and write it to `path` as CSV."""
+    columns = list(dict.fromkeys(name for row in rows for name in row))
+    lines = [columns, *([_cell(row.get(name)) for name in columns] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    print(f"\n{title}")
+    for line in lines:
+        print("  ".join(map(str.ljust, line, widths)).rstrip(), flush=True)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, columns)
+        writer.writeheader()
+        writer.writerows(rows)
+
+
+def _cell(value):
+    if value is None:
+        return ""
+    return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+def subplots(*grid, size=(7, 4), **options):
+    """Return a figure and its axes in the docs' style."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=size, layout="constrained")
+    axes = figure.subplots(*grid, **options)
+    for axis in np.ravel(axes):
+        axis.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def show(axis, picture, title=""):
+    """Draw an image or a logo, pixel for pixel, in a thin frame."""
+    axis.imshow(picture, cmap="gray", interpolation="nearest", vmin=0, vmax=max(1, picture.max()))
+    axis.set_title(title, fontsize=9)
+    axis.set(xticks=[], yticks=[])
+    axis.spines[:].set_visible(True)
+
+
+def save(figure, path):
+    """Write a figure as a small palette PNG."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    figure.savefig(path, dpi=110)
+    with Image.open(path) as picture:
+        small = picture.convert("RGB").quantize(256, dither=Image.Dither.NONE)
+    small.save(path, optimize=True)
+    print(f"wrote {path}")
+
+
+def race(contenders, *, rounds=7, seconds=0.05):
+    """Return name → median seconds a call, for a dict of name → function.
+
+    Contenders take turns, so that a drift in the machine's speed falls on all of them.
+    """
+    calls = {}
+    for name, function in contenders.items():
+        function()
+        calls[name] = max(1, round(seconds / _time(function, 1)))
+    times = {name: [] for name in contenders}
+    for _ in range(rounds):
+        for name, function in contenders.items():
+            times[name].append(_time(function, calls[name]))
+    return {name: float(np.median(values)) for name, values in times.items()}
+
+
+def _time(function, calls):
+    start = time.perf_counter()
+    for _ in range(calls):
+        function()
+    return (time.perf_counter() - start) / calls
+
+
+def hardware():
+    """Return one line on the processor and the library versions."""
+    from llvmlite.binding import get_host_cpu_name
+
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    models = [line.split(":")[1].strip() for line in lines if line.startswith("model name")]
+    model = models[0] if models else platform.processor()
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "numba"))
+    return (
+        f"{model} ({get_host_cpu_name()}), {os.cpu_count()} cores, {platform.system()}, "
+        f"Python {platform.python_version()}, {libraries}"
+    )
