@@ -1,0 +1,217 @@
+"""Attacks that interpolate: Lanczos for scaling, bicubic for the rest."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+import PIL.Image
+from numpy.typing import NDArray
+
+from hadawm._base.checks import as_choice, as_real
+from hadawm._base.images import Image
+from hadawm.attacks._attack import Attack
+from hadawm.attacks._pixels import stored
+
+FACTORS = {"least": 0.001, "most": 16}
+
+
+@dataclass(frozen=True)
+class Scale(Attack):
+    """Resize both sides with a Lanczos filter. The image is not scaled back.
+
+    Parameters
+    ----------
+    factor : float
+        From 0.001 to 16. Each side is rounded to whole pixels, and keeps at least one.
+
+    Raises
+    ------
+    ValueError
+        If `factor` is out of range.
+
+    Examples
+    --------
+    >>> hadawm.attacks.Scale(0.73)(np.zeros((100, 200, 3), np.uint8)).shape
+    (73, 146, 3)
+    """
+
+    factor: float
+
+    def __post_init__(self) -> None:
+        self._check("factor", as_real, **FACTORS)
+
+    def apply(self, image: Image, rng: np.random.Generator) -> Image:
+        """Return `image` resized."""
+        return _resize(image, self.factor, self.factor)
+
+
+@dataclass(frozen=True)
+class Stretch(Attack):
+    """Resize one side with a Lanczos filter, which changes the aspect ratio.
+
+    Parameters
+    ----------
+    factor : float
+        From 0.001 to 16.
+    side : {"height", "width"}
+        The side that changes.
+
+    Raises
+    ------
+    ValueError
+        If a parameter is out of range.
+
+    Examples
+    --------
+    >>> hadawm.attacks.Stretch(0.8)(np.zeros((100, 200), np.uint8)).shape
+    (80, 200)
+    """
+
+    factor: float
+    _: KW_ONLY
+    side: str = "height"
+
+    def __post_init__(self) -> None:
+        self._check("factor", as_real, **FACTORS)
+        self._check("side", as_choice, choices=("height", "width"))
+
+    def apply(self, image: Image, rng: np.random.Generator) -> Image:
+        """Return `image` stretched."""
+        return _resize(image, *((self.factor, 1) if self.side == "height" else (1, self.factor)))
+
+
+@dataclass(frozen=True)
+class Rotate(Attack):
+    """Rotate about the centre, in the same frame: corners are lost, and gaps are zero.
+
+    Parameters
+    ----------
+    degrees : float
+        Counter-clockwise, from −360 to 360.
+
+    Raises
+    ------
+    ValueError
+        If `degrees` is out of range.
+
+    Examples
+    --------
+    >>> turned = hadawm.attacks.Rotate(30)(np.full((64, 64), 200, np.uint8))
+    >>> turned.shape, int(turned[0, 0]), int(turned[32, 32])
+    ((64, 64), 0, 200)
+    """
+
+    degrees: float
+
+    def __post_init__(self) -> None:
+        self._check("degrees", as_real, least=-360, most=360)
+
+    def apply(self, image: Image, rng: np.random.Generator) -> Image:
+        """Return `image` rotated."""
+        cos, sin = math.cos(math.radians(self.degrees)), math.sin(math.radians(self.degrees))
+        return _warp_about_centre(image, np.array([[cos, -sin], [sin, cos]]))
+
+
+@dataclass(frozen=True)
+class Shear(Attack):
+    """Slide the rows sideways, in the same frame. Gaps are zero.
+
+    Parameters
+    ----------
+    slope : float
+        How far each row moves to the right of the one above it, in pixels, from −10 to 10.
+        The middle row stays.
+
+    Raises
+    ------
+    ValueError
+        If `slope` is out of range.
+
+    Examples
+    --------
+    >>> hadawm.attacks.Shear(1)(np.array([[0, 9, 0]] * 3, np.uint8))
+    array([[9, 0, 0],
+           [0, 9, 0],
+           [0, 0, 9]], dtype=uint8)
+    """
+
+    slope: float
+
+    def __post_init__(self) -> None:
+        self._check("slope", as_real, least=-10, most=10)
+
+    def apply(self, image: Image, rng: np.random.Generator) -> Image:
+        """Return `image` sheared."""
+        return _warp_about_centre(image, np.array([[1, -self.slope], [0, 1]]))
+
+
+@dataclass(frozen=True)
+class Perspective(Attack):
+    """Move the four corners at random, and the picture with them, in the same frame.
+
+    Parameters
+    ----------
+    reach : float
+        Each corner moves by up to this share of the width sideways and of the height up or
+        down, drawn uniformly from the call's ``rng``. From 0 to 0.2. Gaps are zero.
+
+    Raises
+    ------
+    ValueError
+        If `reach` is out of range.
+
+    Examples
+    --------
+    >>> hadawm.attacks.Perspective(0.05)(np.ones((64, 96)), rng=0).shape
+    (64, 96)
+    """
+
+    reach: float
+
+    def __post_init__(self) -> None:
+        self._check("reach", as_real, least=0, most=0.2)
+
+    def apply(self, image: Image, rng: np.random.Generator) -> Image:
+        """Return `image` seen at a slant."""
+        size = np.array(image.shape[1::-1])
+        corners = np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) * size
+        moved = corners + rng.uniform(-self.reach, self.reach, (4, 2)) * size
+        equations = []
+        for (x, y), (u, v) in zip(moved, corners, strict=True):
+            equations += [[x, y, 1, 0, 0, 0, -u * x, -u * y], [0, 0, 0, x, y, 1, -v * x, -v * y]]
+        return _warp(image, np.linalg.solve(equations, corners.ravel()).tolist())
+
+
+def scaled(side: int, factor: float) -> int:
+    """Return a side's length times `factor`, in whole pixels and at least one."""
+    return max(1, round(side * factor))
+
+
+def _resize(image: Image, down: float, across: float) -> Image:
+    size = scaled(image.shape[1], across), scaled(image.shape[0], down)
+    return _on_planes(image, lambda plane: plane.resize(size, PIL.Image.Resampling.LANCZOS))
+
+
+def _warp_about_centre(image: Image, to_source: NDArray[np.float64]) -> Image:
+    """Warp by a 2×2 matrix that takes a result's (x, y) to the source's."""
+    centre = np.array(image.shape[1::-1]) / 2
+    affine = np.column_stack([to_source, centre - to_source @ centre])
+    return _warp(image, [*affine.ravel().tolist(), 0, 0])
+
+
+def _warp(image: Image, homography: list[float]) -> Image:
+    """Warp by the first eight entries of a homography from the result to the source."""
+    method, bicubic = PIL.Image.Transform.PERSPECTIVE, PIL.Image.Resampling.BICUBIC
+    return _on_planes(image, lambda plane: plane.transform(plane.size, method, homography, bicubic))
+
+
+def _on_planes(image: Image, change: Callable[[PIL.Image.Image], PIL.Image.Image]) -> Image:
+    # One float32 plane at a time is the only way that Pillow resamples every depth alike.
+    planes = [
+        stored(np.asarray(change(PIL.Image.fromarray(plane.astype(np.float32)))), image.dtype)
+        for plane in np.moveaxis(np.atleast_3d(image), 2, 0)
+    ]
+    return planes[0] if image.ndim == 2 else np.dstack(planes)
