@@ -12,7 +12,7 @@ import numpy as np
 Seed: TypeAlias = "int | np.random.Generator | None"
 
 
-def as_integer(name: str, value: object, *, least: int, most: float = math.inf) -> int:
+def as_integer(name: str, value: object, *, least: float, most: float = math.inf) -> int:
     """Return `value` as an int between `least` and `most`, both included."""
     if isinstance(value, bool) or not isinstance(value, int | np.integer):
         raise TypeError(f"{name} must be an integer, got {_brief(value)}")

@@ -1,0 +1,170 @@
+"""The block transform and its inverse."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from hadawm._base import jit
+from hadawm._base.bands import over_bands
+from hadawm._base.checks import as_integer
+from hadawm._base.images import ImageLike, as_array
+from hadawm.transforms import _kernels, _sylvester8
+from hadawm.transforms._matrices import Signs, as_matrix, is_sylvester
+
+
+def forward(
+    image: ImageLike,
+    order: int | ArrayLike = 8,
+    *,
+    dtype: DTypeLike = np.float64,
+    workers: int = 1,
+) -> NDArray[np.floating[Any]]:
+    r"""Transform every block of an image, by the paper's equation 4.
+
+    .. math:: B = \frac{H A H^T}{n}
+
+    Parameters
+    ----------
+    image : array_like, shape (..., H, W)
+        Finite real numbers, taken as they are. H and W are multiples of the order. Leading
+        axes are a stack, so a colour image needs its channels moved to the front.
+    order : int or array_like, shape (n, n)
+        The side of a block, or your own Hadamard matrix.
+    dtype : {numpy.float64, numpy.float32}
+        The precision of the arithmetic and of the result.
+    workers : int
+        The number of threads. The result does not depend on it.
+
+    Returns
+    -------
+    numpy.ndarray, shape (..., H // n, W // n, n, n)
+        The coefficients of each block, in the image's own units.
+
+    Raises
+    ------
+    TypeError
+        If `image` does not hold real numbers, or `dtype` is another type.
+    ValueError
+        If blocks do not tile `image`, it holds NaN or infinity, or `order` gives no
+        Hadamard matrix.
+
+    Examples
+    --------
+    >>> coefficients = hadawm.transforms.forward(np.ones((16, 24)))
+    >>> coefficients.shape
+    (2, 3, 8, 8)
+    >>> float(coefficients[0, 0, 0, 0])
+    8.0
+    """
+    pixels, matrix = _as_reals("image", image), as_matrix(order)
+    size = len(matrix)
+    if pixels.ndim < 2:
+        raise ValueError(f"image must have shape (..., H, W), got {pixels.shape}")
+    *stack, height, width = pixels.shape
+    if height % size or width % size:
+        advice = "move its channels to the front" if stack and width <= 4 else "crop or pad it"
+        raise ValueError(
+            f"image must end in two axes that are multiples of the order {size}, "
+            f"got shape {pixels.shape}; {advice}"
+        )
+    rows = pixels.reshape(-1, size, width)
+    result = _transform("image", rows, matrix, dtype, workers, inverse=False)
+    return result.reshape(*stack, height // size, width // size, size, size)
+
+
+def inverse(
+    coefficients: ArrayLike,
+    order: int | ArrayLike | None = None,
+    *,
+    dtype: DTypeLike = np.float64,
+    workers: int = 1,
+) -> NDArray[np.floating[Any]]:
+    r"""Undo :func:`forward`, by the paper's equation 5.
+
+    .. math:: A = \frac{H^T B H}{n}
+
+    Parameters
+    ----------
+    coefficients : array_like, shape (..., rows, cols, n, n)
+        Finite real numbers.
+    order : int or array_like, shape (n, n), optional
+        Needed only if :func:`forward` was given your own matrix.
+    dtype : {numpy.float64, numpy.float32}
+        The precision of the arithmetic and of the result.
+    workers : int
+        The number of threads. The result does not depend on it.
+
+    Returns
+    -------
+    numpy.ndarray, shape (..., rows * n, cols * n)
+        The image, neither rounded nor clipped.
+
+    Raises
+    ------
+    TypeError
+        If `coefficients` does not hold real numbers, or `dtype` is another type.
+    ValueError
+        If the blocks are not square, do not match `order`, or hold NaN or infinity.
+
+    Examples
+    --------
+    >>> image = np.arange(144).reshape(12, 12)
+    >>> coefficients = hadawm.transforms.forward(image, 12)
+    >>> np.allclose(hadawm.transforms.inverse(coefficients), image)
+    True
+    """
+    blocks = _as_reals("coefficients", coefficients)
+    if blocks.ndim < 4 or blocks.shape[-1] != blocks.shape[-2]:
+        raise ValueError(
+            f"coefficients must have shape (..., rows, cols, n, n), got {blocks.shape}"
+        )
+    *stack, rows, columns, size, _ = blocks.shape
+    matrix = as_matrix(size if order is None else order)
+    if len(matrix) != size:
+        raise ValueError(f"order must match the blocks' side of {size}, got {len(matrix)}")
+    strips = blocks.reshape(-1, columns, size, size)
+    result = _transform("coefficients", strips, matrix, dtype, workers, inverse=True)
+    return result.reshape(*stack, rows * size, columns * size)
+
+
+def _as_reals(name: str, value: ImageLike) -> NDArray[Any]:
+    array = as_array(name, value)
+    if array.dtype.kind not in "buif":
+        raise TypeError(f"{name} must hold real numbers, got {array.dtype}")
+    if array.size == 0:
+        raise ValueError(f"{name} must not be empty, got shape {array.shape}")
+    return array
+
+
+def _transform(
+    name: str, rows: NDArray[Any], matrix: Signs, dtype: DTypeLike, workers: int, *, inverse: bool
+) -> _kernels.Floats:
+    """Transform an array whose first axis counts rows of blocks."""
+    workers = as_integer("workers", workers, least=1)
+    precision = np.dtype(dtype)
+    if precision not in (np.float32, np.float64):
+        raise TypeError(f"dtype must be float32 or float64, got {precision}")
+    order, butterflies = len(matrix), is_sylvester(matrix)
+    factors = jit.kernel_input(matrix.T if inverse else matrix, precision)
+    result = np.empty((len(rows), rows[0].size), precision)
+
+    def transform_band(start: int, stop: int) -> None:
+        target = result[start:stop]
+        with np.errstate(over="ignore", invalid="ignore"):
+            source = jit.kernel_input(rows[start:stop], precision).reshape(target.shape)
+            if order == 8 and butterflies and jit.ENABLED:
+                _sylvester8.transform_blocks(source, target, inverse)
+            else:
+                _kernels.transform_blocks(source, target, factors, butterflies, inverse)
+        # Every output of a block depends on all its inputs, so one output a block shows a NaN.
+        corners = (
+            target[:, : target.shape[1] // order : order] if inverse else target[:, :: order**2]
+        )
+        if not np.isfinite(corners).all():
+            raise ValueError(f"{name} must be finite as {precision}, got NaN or infinity")
+
+    over_bands(transform_band, len(rows), result[0].nbytes, workers)
+    return result
