@@ -14,9 +14,6 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 # NumPy's error model drops the zero check before each division, which would block vectorising.
 _POLICY = {"nogil": True, "error_model": "numpy"}
 
-ENABLED: bool = not numba.config.DISABLE_JIT
-"""False where kernels run as plain Python, as they do for coverage and debugging."""
-
 
 def kernel(function: _Function) -> _Function:
     """Compile `function` on first use, and cache the result where a folder is writable.

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from hadawm._base import jit
 from hadawm._base.bands import over_bands
 from hadawm._base.checks import as_integer
 from hadawm._base.images import ImageLike, as_array
-from hadawm.transforms import _kernels, _sylvester8
+from hadawm._base.jit import kernel_input
+from hadawm.transforms._kernels import by_butterflies, by_products, by_tiles
+from hadawm.transforms._lanes import Floats
 from hadawm.transforms._matrices import Signs, as_matrix, is_sylvester
 
 
@@ -141,29 +142,26 @@ def _as_reals(name: str, value: ImageLike) -> NDArray[Any]:
 
 def _transform(
     name: str, rows: NDArray[Any], matrix: Signs, dtype: DTypeLike, workers: int, *, inverse: bool
-) -> _kernels.Floats:
+) -> Floats:
     """Transform an array whose first axis counts rows of blocks."""
     workers = as_integer("workers", workers, least=1)
     precision = np.dtype(dtype)
     if precision not in (np.float32, np.float64):
         raise TypeError(f"dtype must be float32 or float64, got {precision}")
-    order, butterflies = len(matrix), is_sylvester(matrix)
-    factors = jit.kernel_input(matrix.T if inverse else matrix, precision)
+    order, factors = len(matrix), matrix.T if inverse else matrix
+    butterflies = order >= 8 and is_sylvester(matrix)
     result = np.empty((len(rows), rows[0].size), precision)
 
     def transform_band(start: int, stop: int) -> None:
         target = result[start:stop]
-        with np.errstate(over="ignore", invalid="ignore"):
-            source = jit.kernel_input(rows[start:stop], precision).reshape(target.shape)
-            if order == 8 and butterflies and jit.ENABLED:
-                _sylvester8.transform_blocks(source, target, inverse)
-            else:
-                _kernels.transform_blocks(source, target, factors, butterflies, inverse)
-        # Every output of a block depends on all its inputs, so one output a block shows a NaN.
-        corners = (
-            target[:, : target.shape[1] // order : order] if inverse else target[:, :: order**2]
-        )
-        if not np.isfinite(corners).all():
+        source = kernel_input(rows[start:stop], precision).reshape(target.shape)
+        if not butterflies:
+            finite = by_products(source, target, kernel_input(factors, precision), inverse)
+        elif order == 8:
+            finite = by_tiles(source, target, inverse)
+        else:
+            finite = by_butterflies(source, target, order, inverse)
+        if not finite:
             raise ValueError(f"{name} must be finite as {precision}, got NaN or infinity")
 
     over_bands(transform_band, len(rows), result[0].nbytes, workers)

@@ -1,100 +1,143 @@
-"""M·A·Mᵀ/n for every block, for any order.
+"""M·A·Mᵀ/n for every block.
 
-Blocks are laid side by side in n long lines. Multiplying from the left then only adds and
-subtracts whole lines, which vectorises whatever n is. Transposing each block and doing it
-again gives the product from the right.
+Each kernel takes flat rows of blocks. It reads the pixel layout and writes the block layout,
+or the reverse if `inverse`. In either, line i of a block starts at ``start + i * stride``.
+Each returns whether the values were finite. Every output of a block depends on all its inputs,
+so looking at one output a block is enough.
 """
 
-from typing import Any, TypeAlias
+import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hadawm._base.jit import kernel
+from hadawm._base.jit import helper, kernel
+from hadawm.transforms._lanes import Floats, butterflies, load, prefetch, splat, store
 
-Floats: TypeAlias = NDArray[np.floating[Any]]
 
-_LINE = 256  # values in a line: long enough to vectorise, short enough to stay in cache
+@helper
+def _places(left: int, order: int, width: int, inverse: bool) -> tuple[int, int, int, int]:
+    """Return the start and stride of the block at column `left`, in the source and the target."""
+    if inverse:
+        return left * order, order, left, width
+    return left, width, left * order, order
 
 
 @kernel
-def transform_blocks(
-    source: Floats, target: Floats, matrix: Floats, butterflies: bool, inverse: bool
+def by_tiles(source: Floats, target: Floats, inverse: bool) -> bool:
+    """Transform by Sylvester's matrix of order 8."""
+    width = source.shape[1] // 8
+    scale, finite = splat(source.dtype.type(1 / 8)), True
+    for row in range(len(source)):
+        before, after = source[row], target[row]
+        for left in range(0, width, 8):
+            # The processor follows one stream well and eight badly, so fetch the next row as one.
+            for line in range(0, 64, 16):
+                prefetch(before, 8 * (width + left) + line)
+            start, stride, to, pitch = _places(left, 8, width, inverse)
+            _tile(before, start, stride, after, to, pitch, scale)
+            finite &= math.isfinite(after[np.uintp(to)])
+    return finite
+
+
+@kernel
+def by_butterflies(source: Floats, target: Floats, order: int, inverse: bool) -> bool:
+    """Transform by Sylvester's matrix of order 16 or more."""
+    width = source.shape[1] // order
+    scale, finite = splat(source.dtype.type(1 / order)), True
+    for row in range(len(source)):
+        before, after = source[row], target[row]
+        for left in range(0, width, order):
+            start, stride, to, pitch = _places(left, order, width, inverse)
+            for y in range(0, order, 8):
+                for x in range(0, order, 8):
+                    read, write = start + y * stride + x, to + y * pitch + x
+                    _tile(before, read, stride, after, write, pitch, scale)
+            # Join the finished tiles in fours until one fills the block.
+            half = 8
+            while half < order:
+                for y in range(order):
+                    for x in range(0, 0 if y & half else order, 8):
+                        if not x & half:
+                            at = to + y * pitch + x
+                            a, b, c, d = _mix(after, at, half, half * pitch)
+                            store(after, at, a)
+                            store(after, at + half, b)
+                            store(after, at + half * pitch, c)
+                            store(after, at + half * pitch + half, d)
+                half *= 2
+            finite &= math.isfinite(after[to])
+    return finite
+
+
+@helper
+def _tile(
+    source: Floats, start: int, stride: int, target: Floats, to: int, pitch: int, scale: Floats
 ) -> None:
-    """Transform flat rows of blocks: pixel layout in and block layout out, or the reverse."""
+    """Transform 8×8 values, holding all of them in registers."""
+    a, b, c, d = _mix(source, start, stride, 2 * stride)
+    e, f, g, h = _mix(source, start + 4 * stride, stride, 2 * stride)
+    store(target, to, butterflies(a + e) * scale)
+    store(target, to + pitch, butterflies(b + f) * scale)
+    store(target, to + 2 * pitch, butterflies(c + g) * scale)
+    store(target, to + 3 * pitch, butterflies(d + h) * scale)
+    store(target, to + 4 * pitch, butterflies(a - e) * scale)
+    store(target, to + 5 * pitch, butterflies(b - f) * scale)
+    store(target, to + 6 * pitch, butterflies(c - g) * scale)
+    store(target, to + 7 * pitch, butterflies(d - h) * scale)
+
+
+@helper
+def _mix(array: Floats, at: int, near: int, far: int) -> tuple[Floats, Floats, Floats, Floats]:
+    """Return Sylvester's matrix of order 4 times the vectors at 0, near, far and near + far."""
+    a, b = load(array, at), load(array, at + near)
+    c, d = load(array, at + far), load(array, at + far + near)
+    return (a + b) + (c + d), (a - b) + (c - d), (a + b) - (c + d), (a - b) - (c - d)
+
+
+@kernel
+def by_products(source: Floats, target: Floats, matrix: Floats, inverse: bool) -> bool:
+    """Transform by any Hadamard matrix."""
     order = len(matrix)
     width = source.shape[1] // order
-    span = min(width, max(1, _LINE // order) * order)
-    # The padding keeps lines from sharing cache sets when the span is a power of two.
-    first = np.zeros((order, span + 16), source.dtype)
-    second = np.zeros_like(first)
+    factors, transposed = matrix.reshape(-1), matrix.T.copy().reshape(-1)
+    partial, finite = np.empty(order * order, source.dtype), True
     for row in range(len(source)):
-        for left in range(0, width, span):
-            count = min(span, width - left)
-            for i in range(order):
-                start, step = _line_of_blocks(i, left, order, width, inverse)
-                values, line = source[row, start:], first[i]
-                for block in range(count // order):
-                    for j in range(order):
-                        line[np.uintp(block * order + j)] = values[np.uintp(block * step + j)]
-
-            product, spare = _multiply(matrix, butterflies, first, second, count)
-            for i in range(order):
-                line = product[i]
-                for j in range(order):
-                    column = spare[j]
-                    for x in range(0, count, order):
-                        column[np.uintp(x + i)] = line[np.uintp(x + j)]
-            product, _ = _multiply(matrix, butterflies, spare, product, count)
-
-            for j in range(order):
-                line = product[j]
-                for x in range(count):
-                    line[x] /= source.dtype.type(order)
-            for i in range(order):
-                start, step = _line_of_blocks(i, left, order, width, not inverse)
-                values = target[row, start:]
-                for block in range(count // order):
-                    for j in range(order):
-                        values[np.uintp(block * step + j)] = product[j, np.uintp(block * order + i)]
+        before, after = source[row], target[row]
+        for left in range(0, width, order):
+            start, stride, to, pitch = _places(left, order, width, inverse)
+            _multiply(factors, before, start, stride, partial, 0, order, order)
+            _multiply(partial, transposed, 0, order, after, to, pitch, order)
+            finite &= math.isfinite(after[to])
+        # Dividing last keeps sums of integers exact, and so keeps ties.
+        for index in range(len(after)):
+            after[index] /= source.dtype.type(order)
+    return finite
 
 
-@kernel
-def _line_of_blocks(i: int, left: int, order: int, width: int, blocked: bool) -> tuple[int, int]:
-    """Return where line `i` of the block at column `left` starts, and the step to the next."""
-    if blocked:
-        return (left + i) * order, order * order
-    return i * width + left, order
-
-
-@kernel
+@helper
 def _multiply(
-    matrix: Floats, butterflies: bool, lines: Floats, spare: Floats, count: int
-) -> tuple[Floats, Floats]:
-    """Return ``matrix @ lines`` and the buffer that is now free."""
-    order = len(matrix)
-    if butterflies:
-        half = 1
-        while half < order:
-            for i in range(order):
-                if not i & half:
-                    upper, lower = lines[i], lines[i + half]
-                    for x in range(count):
-                        upper[x], lower[x] = upper[x] + lower[x], upper[x] - lower[x]
-            half *= 2
-        return lines, spare
-
-    for i in range(order):
-        total = spare[i]
-        for x in range(count):
-            total[x] = 0
-        for k in range(0, order - 3, 4):
-            a, b, c, d = lines[k], lines[k + 1], lines[k + 2], lines[k + 3]
-            p, q, r, s = matrix[i, k], matrix[i, k + 1], matrix[i, k + 2], matrix[i, k + 3]
-            for x in range(count):
-                total[x] += (p * a[x] + q * b[x]) + (r * c[x] + s * d[x])
-        # Only a user's matrix of order 1 or 2 has lines left over.
-        for k in range(order // 4 * 4, order):
-            for x in range(count):
-                total[x] += matrix[i, k] * lines[k, x]
-    return spare, lines
+    left: Floats, right: Floats, start: int, stride: int, out: Floats, to: int, pitch: int, n: int
+) -> None:
+    """Multiply the flat n×n matrix `left` by the block at `start`, four lines at a time."""
+    if n < 8:
+        for i in range(n):
+            for j in range(n):
+                total = out.dtype.type(0)
+                for k in range(n):
+                    total += left[np.uintp(i * n + k)] * right[np.uintp(start + k * stride + j)]
+                out[np.uintp(to + i * pitch + j)] = total
+        return
+    for i in range(0, n, 4):
+        for column in range(0, n, 8):
+            j = min(column, n - 8)  # the last vector may overlap the one before
+            a = b = c = d = splat(out.dtype.type(0))
+            for k in range(n):
+                line = load(right, start + k * stride + j)
+                a = a + splat(left[np.uintp(i * n + k)]) * line
+                b = b + splat(left[np.uintp((i + 1) * n + k)]) * line
+                c = c + splat(left[np.uintp((i + 2) * n + k)]) * line
+                d = d + splat(left[np.uintp((i + 3) * n + k)]) * line
+            store(out, to + i * pitch + j, a)
+            store(out, to + (i + 1) * pitch + j, b)
+            store(out, to + (i + 2) * pitch + j, c)
+            store(out, to + (i + 3) * pitch + j, d)

@@ -99,9 +99,9 @@ def as_matrix(order: int | ArrayLike) -> Signs:
 
 
 def is_sylvester(matrix: Signs) -> bool:
-    """Tell whether butterflies compute the product with `matrix`."""
+    """Tell whether a matrix of order 2 or more is Sylvester's, in natural order."""
     size = len(matrix)
-    if size < 4 or size & (size - 1):
+    if size & (size - 1):
         return False
     return matrix is _build(size) or np.array_equal(matrix, _build(size))
 
