@@ -1,0 +1,150 @@
+"""Running a grid of operators."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hadawm._base.checks import Seed, as_flag, as_generator, as_integer, as_real
+from hadawm._base.images import ImageLike
+from hadawm.ga._comparison import BASELINE, Comparison
+from hadawm.ga._fitness import lower_bound
+from hadawm.ga._operators import CROSSOVERS, MUTATIONS, Operator, as_operator
+from hadawm.ga._search import Problem, as_problem, evolve, sample_at_random
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+def compare(
+    watermark: ImageLike,
+    *,
+    crossovers: Iterable[str | Callable[..., Any]] = tuple(CROSSOVERS),
+    mutations: Iterable[str | Callable[..., Any]] = tuple(MUTATIONS),
+    runs: int = 10,
+    population: int = 20,
+    generations: int = 50,
+    pressure: float = 1.5,
+    baseline: bool = True,
+    confidence: float = 0.95,
+    rng: Seed = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Comparison:
+    """Run :func:`search` repeatedly for each pair of a crossover and a mutation.
+
+    The defaults are the paper's Table 2. Each run's seed follows from `rng`, the names of its
+    operators and its number alone, so adding operators or runs leaves the others as they were.
+
+    Parameters
+    ----------
+    watermark : array_like, shape (h, w)
+        Two-valued: bool, 0/1 or 0/255.
+    crossovers, mutations : iterable of str or callable
+        Names or your own callables, as for :func:`search`. A callable goes by its
+        ``__name__``; pass a dict of name to operator to choose the names yourself.
+    runs : int
+        Independent runs for each pair, at least 2.
+    population, generations : int
+        As for :func:`search`.
+    pressure : float
+        As for :func:`search`.
+    baseline : bool
+        Whether to add a random search with as many evaluations as one run. Its crossover is
+        called ``"random"`` and its mutation ``"none"``.
+    confidence : float
+        The level of the confidence intervals, from 0.5 to 0.9999.
+    rng : int, numpy.random.Generator or None
+        The source of randomness.
+    executor : concurrent.futures.Executor, optional
+        Where the runs happen: threads, processes or a Dask cluster. The result does not depend
+        on it. For processes, your own operators must pickle.
+    progress : bool, optional
+        Whether to show a progress bar. By default, one appears on a terminal after a second.
+
+    Returns
+    -------
+    Comparison
+        Print it for a table, or give its ``records`` to ``pandas.DataFrame``.
+
+    Raises
+    ------
+    TypeError, ValueError
+        As for :func:`search`, or if there is no operator of a kind or two share a name.
+
+    Examples
+    --------
+    >>> logo = np.tri(16, dtype=bool)
+    >>> result = hadawm.ga.compare(logo, crossovers=["X"], mutations=["swap"], runs=5, rng=0)
+    >>> ours, chance = result.records
+    >>> ours["av_final"] < chance["av_final"], ours["p_random"] < 0.05
+    (True, True)
+    """
+    from hadawm._base.tasks import run_tasks
+
+    problem = as_problem(watermark, population, generations, pressure)
+    grid = product(_as_operators("crossover", crossovers), _as_operators("mutation", mutations))
+    cells: dict[tuple[str, str], tuple[Operator, Operator] | None] = {
+        (crossover.name, mutation.name): (crossover, mutation) for crossover, mutation in grid
+    }
+    if as_flag("baseline", baseline):
+        cells[BASELINE] = None
+    runs = as_integer("runs", runs, least=2)
+    confidence = as_real("confidence", confidence, least=0.5, most=0.9999)
+    if progress is not None:
+        progress = as_flag("progress", progress)
+    root = as_generator(rng).bytes(16)
+    tasks = (
+        _Run(operators, int.from_bytes(root + repr((*names, number)).encode(), "little"))
+        for names, operators in cells.items()
+        for number in range(runs)
+    )
+    results = run_tasks(
+        partial(_history, problem),
+        tasks,
+        executor=executor,
+        total=len(cells) * runs,
+        progress=progress,
+        unit="run",
+    )
+    histories = np.array(list(results)).reshape(len(cells), runs, -1)
+    return Comparison(dict(zip(cells, histories, strict=True)), lower_bound(watermark), confidence)
+
+
+@dataclass(frozen=True)
+class _Run:
+    operators: tuple[Operator, Operator] | None
+    seed: int
+
+
+def _history(problem: Problem, run: _Run) -> NDArray[np.float64]:
+    rng = np.random.default_rng(run.seed)
+    if run.operators is None:
+        return sample_at_random(problem, rng)
+    return evolve(problem, *run.operators, rng).history
+
+
+def _as_operators(kind: str, values: object) -> list[Operator]:
+    if isinstance(values, Mapping):
+        operators = [
+            replace(as_operator(kind, value), name=str(name)) for name, value in values.items()
+        ]
+    elif isinstance(values, Iterable) and not isinstance(values, str):
+        operators = [as_operator(kind, value) for value in values]
+    else:
+        operators = [as_operator(kind, values)]
+    names = [operator.name for operator in operators]
+    if not names:
+        raise ValueError(f"{kind}s must hold at least one operator, got none")
+    if len(set(names)) < len(names) or BASELINE[0] in names:
+        raise ValueError(
+            f"{kind}s must have different names, none of them {BASELINE[0]!r}, got {names}; "
+            "pass a dict of name to operator"
+        )
+    return operators
