@@ -1,0 +1,147 @@
+"""Each test runs with imagecodecs, if it is installed, and as on a plain install."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import tifffile
+from PIL import Image, ImageOps
+
+from hadawm.io import _tiff, read_image
+from tests.io.samples import assert_same, noise, photo, replace_strips, saved, set_tags, write_tiff
+
+
+@pytest.fixture(params=[False, True], ids=["plain", "codecs"], autouse=True)
+def codecs(request, monkeypatch):
+    if request.param:
+        pytest.importorskip("imagecodecs")
+    else:
+        monkeypatch.setattr(_tiff, "find_spec", lambda name: None)
+    return request.param
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "image.tif"
+
+
+@pytest.mark.parametrize("compression", [None, "zlib", "lzw"])
+@pytest.mark.parametrize("byteorder", ["<", ">"])
+@pytest.mark.parametrize("dtype", ["uint8", "uint16", "float16", "float32", "float64"])
+def test_every_layout_is_exact_or_names_the_extra(path, codecs, dtype, byteorder, compression):
+    layouts = [(1, False), *((n, planar) for n in (2, 3, 4) for planar in (False, True))]
+    in_pillow = {
+        "uint8": [(1, False), (2, False), (3, False), (3, True), (4, False)],
+        "uint16": [(1, False), (3, False), (4, False)],
+        "float32": [(1, False)] if byteorder == "<" else [],
+    }
+    for channels, planar in layouts:
+        image = noise(channels, dtype)
+        write_tiff(path, image, compression=compression, planar=planar, byteorder=byteorder)
+        if codecs or compression != "lzw" or (channels, planar) in in_pillow.get(dtype, []):
+            assert_same(read_image(path), image)
+        else:
+            with pytest.raises(ValueError, match=r"LZW\) needs .* 'hadawm\[codecs\]'"):
+                read_image(path)
+
+
+@pytest.mark.parametrize("options", [{"tile": (16, 16)}, {"bigtiff": True}, {"rowsperstrip": 3}])
+def test_tiles_strips_and_bigtiff(path, options):
+    image = noise(3, "uint16")
+    write_tiff(path, image, compression="zlib", predictor=True, **options)
+    assert_same(read_image(path), image)
+
+
+@pytest.mark.parametrize("orientation", range(1, 9))
+@pytest.mark.parametrize("compression", [None, "lzw"])
+def test_orientation(path, compression, orientation):
+    positions = Image.fromarray(np.arange(13 * 18, dtype=np.uint8).reshape(13, 18))
+    positions.getexif()[274] = orientation
+    upright = np.asarray(ImageOps.exif_transpose(positions))
+    options = {"compression": compression, "extratags": [(274, "H", 1, orientation)]}
+    write_tiff(path, noise(3, "uint16"), **options)
+    assert_same(read_image(path), noise(3, "uint16").reshape(-1, 3)[upright])
+    write_tiff(path, noise() > 127, **options)
+    assert_same(read_image(path), (noise() > 127).ravel()[upright] * np.uint8(255))
+
+
+@pytest.mark.parametrize(
+    ("dtype", "compression"), [("uint8", None), ("uint8", "lzw"), ("uint16", None)]
+)
+def test_white_as_zero(path, dtype, compression):
+    write_tiff(path, noise(1, dtype), photometric="miniswhite", compression=compression)
+    assert_same(read_image(path), ~noise(1, dtype))
+
+
+@pytest.mark.parametrize("compression", [None, "lzw"])
+@pytest.mark.parametrize("dtype", ["uint8", "uint16"])
+def test_premultiplied_alpha_is_undone(path, dtype, compression):
+    unit = np.iinfo(dtype).max // 255
+    stored = np.array([[[10, 20, 51, 51], [0, 0, 0, 0]]], dtype) * unit
+    write_tiff(path, stored, extrasamples=["assocalpha"], compression=compression)
+    assert_same(read_image(path), np.array([[[50, 100, 255, 51], [0, 0, 0, 0]]], dtype) * unit)
+
+
+def test_fax_and_jpeg_compression(read):
+    bits = noise() > 127
+    assert_same(read(saved(bits, "TIFF", compression="group4")), bits * np.uint8(255))
+    for mode in ("RGB", "YCbCr"):
+        data = saved(Image.fromarray(photo()).convert(mode), "TIFF", compression="jpeg", quality=95)
+        assert np.abs(read(data).astype(int) - photo()).mean() < 3
+
+
+def test_12_bits_fill_the_range(path, codecs):
+    write_tiff(path, np.zeros((1, 2), np.uint16))
+    replace_strips(path, [bytes.fromhex("fff111")], BitsPerSample=12)
+    if codecs:
+        assert read_image(path).tolist() == [[0xFFFF, 0x1111]]
+    else:
+        with pytest.raises(ValueError, match="codecs extra"):
+            read_image(path)
+
+
+def test_a_preview_is_not_a_frame(path):
+    with tifffile.TiffWriter(path) as tiff:
+        tiff.write(noise(size=(4, 5)), subfiletype=1)
+        tiff.write(noise())
+    assert_same(read_image(path), noise())
+
+
+@pytest.mark.parametrize(
+    ("image", "options", "reason"),
+    [
+        (noise().astype(np.int16), {}, "must be unsigned of up to 16 bits, or floats, got int16"),
+        (noise(4, "uint16"), {"photometric": "separated"}, "would lose some of their 16 bits"),
+        (noise(5), {"photometric": "minisblack", "planarconfig": "contig"}, "its 5 channels"),
+        (noise(5), {"photometric": "minisblack", "volumetric": True}, "volume of 13 slices"),
+        (noise(), {"extratags": [(50706, "B", 4, (1, 4, 0, 0))]}, "raw file"),
+        (noise(), {"photometric": "cfa"}, r"this kind of TIFF \(1 × 8 bits, CFA"),
+    ],
+)
+def test_what_is_no_picture_is_refused(path, image, options, reason):
+    tifffile.imwrite(path, image, **options)
+    with pytest.raises(ValueError, match=reason):
+        read_image(path)
+
+
+def test_missing_rows_are_not_filled_in(path):
+    write_tiff(path, noise(), compression="zlib", rowsperstrip=1)
+    set_tags(path, ImageLength=100)
+    with pytest.raises(ValueError, match="truncated or damaged"):
+        read_image(path)
+
+
+def test_where_imagecodecs_cannot_be_imported(path, codecs):
+    write_tiff(path, noise(3, "uint16"), compression="lzw")
+    script = f"""
+import sys
+if not {codecs}:
+    sys.modules["imagecodecs"] = None
+from hadawm.io import read_image, write_image
+write_image(sys.argv[1], read_image(sys.argv[1]))
+write_image(sys.argv[1] + ".png", read_image(sys.argv[1]))
+assert "numba" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-W", "error", "-c", script, path], check=True)
+    assert_same(read_image(f"{path}.png"), noise(3, "uint16"))
