@@ -1,0 +1,186 @@
+"""The public functions for messages, and their result."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from hadawm._base.checks import as_real
+from hadawm._base.images import Image, ImageLike, as_image
+from hadawm._message import code
+from hadawm._message.frame import CAPACITIES, Cipher, Payload
+from hadawm._message.marking import mark, zoom_for
+from hadawm._message.search import Reader, Reading
+from hadawm._message.tile import PERIOD, Layout
+
+
+@dataclass(frozen=True)
+class Message:
+    """A message that :func:`extract_message` found, and how the picture had been moved.
+
+    The pose reads: mirrored left to right if `mirrored`, then turned by `rotation`, then
+    scaled. Under stretch, shear or perspective it is the nearest such pose.
+
+    Attributes
+    ----------
+    data : bytes
+        The message. Text is given in UTF-8.
+    text : str or None
+        The message if it was embedded as a str, and None if it was embedded as bytes.
+    scale : float
+        The picture's size over its size when it was marked, along a side.
+    rotation : float
+        In degrees anticlockwise, above −180 and up to 180.
+    mirrored : bool
+        Whether the picture is a mirror image.
+
+    Examples
+    --------
+    >>> marked = hadawm.embed_message(np.full((96, 96), 128, np.uint8), "hi", "secret")
+    >>> hadawm.extract_message(marked, "secret")
+    Message(data=b'hi', text='hi', scale=1.0, rotation=0.0, mirrored=False)
+    """
+
+    data: bytes
+    text: str | None
+    scale: float
+    rotation: float
+    mirrored: bool
+
+
+def embed_message(
+    cover: ImageLike, message: str | bytes, secret: str | bytes, *, psnr: float = 42.0
+) -> Image:
+    """Hide a short message so that it survives cropping, resizing, rotation and compression.
+
+    Parameters
+    ----------
+    cover : array_like, shape (H, W) or (H, W, C)
+        uint8, uint16 or float in [0, 1], at least 88×88. Alpha is left as it is.
+    message : str or bytes
+        At most 64 bytes, counting text in UTF-8. Up to 16 bytes are the most robust.
+    secret : str or bytes
+        Not empty. It places, encrypts and authenticates the message.
+    psnr : float, default 42.0
+        The least PSNR of the result, in decibels, from 20 to 70. Lower is more robust. A smooth
+        cover, which would show the mark, gets a weaker one and so a higher PSNR.
+
+    Returns
+    -------
+    numpy.ndarray
+        A new image with the cover's shape and dtype, from which the message has been read back.
+
+    Raises
+    ------
+    TypeError
+        If an argument has the wrong type.
+    ValueError
+        If the cover is too small, the message too long, the secret empty or `psnr` out of
+        range, or if this cover cannot hold the message at this PSNR.
+
+    Examples
+    --------
+    >>> cover = np.full((128, 128, 3), 200, np.uint8)
+    >>> marked = hadawm.embed_message(cover, "order 4711", "my secret")
+    >>> hadawm.metrics.psnr(cover, marked) >= 42
+    True
+    >>> hadawm.extract_message(marked, "my secret").text
+    'order 4711'
+    """
+    image = as_image("cover", cover)
+    data = _as_bytes("message", message)
+    cipher, layout = _keys(secret)
+    psnr = as_real("psnr", psnr, least=20, most=70)
+    height, width = image.shape[:2]
+    if min(height, width) < PERIOD:
+        raise ValueError(f"cover must be at least {PERIOD}×{PERIOD} pixels, got {height}×{width}")
+    if len(data) > CAPACITIES[-1]:
+        unit = " in UTF-8" if isinstance(message, str) else ""
+        raise ValueError(f"message must be at most {CAPACITIES[-1]} bytes{unit}, got {len(data)}")
+
+    payload = Payload(data, isinstance(message, str), zoom_for(height, width))
+    marked = mark(image, layout.draw(code.encode(cipher.seal(payload))), payload.zoom, psnr)
+    reading = Reader(cipher, layout).read(marked)
+    if reading is not None and reading.payload == payload:
+        return marked
+    earlier = Reader(cipher, layout).read(image)
+    if earlier is not None:
+        raise ValueError(
+            "cover already carries a message under this secret; mark the original instead"
+        )
+    raise ValueError(
+        f"cover cannot hold {len(data)} bytes at psnr={psnr:g}: at {height}×{width} it is too small "
+        f"or too noisy to be read back; use a lower psnr or a larger cover"
+        + (f", or at most {CAPACITIES[0]} bytes" if len(data) > CAPACITIES[0] else "")
+    )
+
+
+def extract_message(image: ImageLike, secret: str | bytes) -> Message | None:
+    """Find the message that :func:`embed_message` hid, knowing only the secret.
+
+    The image may have been cropped, scaled by 0.25 to 4, turned, mirrored, stretched, pasted
+    into a larger one or compressed.
+
+    Parameters
+    ----------
+    image : array_like, shape (H, W) or (H, W, C)
+        uint8, uint16 or float in [0, 1], of any size.
+    secret : str or bytes
+        The secret that the message was embedded with. A str stands for its UTF-8 bytes.
+
+    Returns
+    -------
+    Message or None
+        The exact message, or None if there is none under this secret or too little of it is
+        left. The chance of any other result is below 10⁻⁹.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If `image` is not an image, or `secret` is empty or neither str nor bytes.
+
+    Examples
+    --------
+    >>> marked = hadawm.embed_message(np.full((96, 96), 0.5), b"\\x00\\xff", "my secret")
+    >>> hadawm.extract_message(marked, "my secret").data
+    b'\\x00\\xff'
+    """
+    reading = Reader(*_keys(secret)).read(as_image("image", image))
+    return None if reading is None else _as_message(reading)
+
+
+def _keys(secret: object) -> tuple[Cipher, Layout]:
+    key = _as_bytes("secret", secret)
+    if not key:
+        raise ValueError("secret must have at least 1 byte, got an empty one")
+    return Cipher(key), Layout(key)
+
+
+def _as_bytes(name: str, value: object) -> bytes:
+    if isinstance(value, bytes | bytearray | memoryview):
+        return bytes(value)
+    if not isinstance(value, str):
+        raise TypeError(f"{name} must be a str or bytes, got {type(value).__name__}")
+    try:
+        return value.encode()
+    except UnicodeEncodeError:
+        raise ValueError(
+            f"{name} must be text that UTF-8 can encode, got a lone surrogate; pass bytes instead"
+        ) from None
+
+
+def _as_message(reading: Reading) -> Message:
+    data, is_text, zoom = reading.payload
+    (a, b), (c, d) = (reading.sides / zoom).tolist()
+    area = a * d - b * c
+    if area < 0:
+        a, c = -a, -c
+    # Rows run downwards, so an anticlockwise turn takes the x axis to negative y.
+    rotation = round(math.degrees(math.atan2(b - c, a + d)), 2) + 0.0
+    return Message(
+        data=data,
+        text=data.decode(errors="replace") if is_text else None,
+        scale=round(math.sqrt(abs(area)), 4),
+        rotation=180.0 if rotation == -180 else rotation,
+        mirrored=area < 0,
+    )

@@ -1,0 +1,146 @@
+"""The error-correcting code: a polar code of length 1024, with a list decoder."""
+
+import functools
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hadawm._base.jit import kernel, kernel_input
+
+_STAGES = 10
+LENGTH = 1 << _STAGES
+
+_UNUSED = 1e30
+
+
+def encode(frame: bytes) -> NDArray[np.uint8]:
+    """Return the `LENGTH` bits that stand for `frame`."""
+    word = np.zeros(LENGTH, np.uint8)
+    word[_carriers(8 * len(frame))] = np.unpackbits(np.frombuffer(frame, np.uint8))
+    for stage in range(_STAGES):
+        halves = word.reshape(-1, 2, 1 << stage)
+        halves[:, 0] ^= halves[:, 1]
+    return word
+
+
+def decode(evidence: NDArray[np.floating], size: int, paths: int) -> list[bytes]:
+    """Return `paths` frames of `size` bytes, the likeliest first.
+
+    `evidence` holds a log-likelihood ratio for each coded bit, on any scale: positive for 0.
+    """
+    beliefs = np.zeros((2 * LENGTH, paths), np.float32)
+    beliefs[LENGTH:] = evidence[:, None]
+    costs = np.full(paths, _UNUSED, np.float32)
+    costs[0] = 0
+    choices = np.empty((8 * size, paths), np.int64)
+    frames = np.empty((paths, 8 * size), np.uint8)
+    _decode_list(
+        kernel_input(_carriers(8 * size)),
+        beliefs,
+        np.zeros((LENGTH + 1, paths), np.int8),
+        np.zeros((_STAGES + 1, paths), np.uint8),
+        np.zeros((_STAGES + 1, paths), np.uint8),
+        costs,
+        np.empty(paths + 1, np.float32),
+        np.empty(paths + 1, np.int64),
+        choices,
+        frames,
+    )
+    return [row.tobytes() for row in np.packbits(frames[np.argsort(costs, kind="stable")], axis=1)]
+
+
+@functools.cache
+def _carriers(count: int) -> NDArray[np.bool_]:
+    """Mark the `count` most reliable inputs: those of greatest polarization weight, base 6/5."""
+    stages = np.arange(_STAGES, dtype=np.int64)
+    digits = np.arange(LENGTH)[:, None] >> stages & 1
+    weights = digits @ (6**stages * 5 ** stages[::-1])
+    chosen = np.zeros(LENGTH, np.bool_)
+    chosen[np.argsort(weights)[-count:]] = True
+    return chosen
+
+
+@kernel
+def _decode_list(
+    carriers: NDArray[np.bool_],
+    beliefs: NDArray[np.float32],
+    signs: NDArray[np.int8],
+    owners: NDArray[np.uint8],
+    spare: NDArray[np.uint8],
+    costs: NDArray[np.float32],
+    ranked_costs: NDArray[np.float32],
+    ranked: NDArray[np.int64],
+    choices: NDArray[np.int64],
+    frames: NDArray[np.uint8],
+) -> None:
+    """Decode by successive cancellation, with one path in each column.
+
+    The stage of m values has rows m to 2m of `beliefs`. The same rows of `signs` hold the
+    codeword, as ±1, of its last finished left half. Paths fork without copying either: `owners`
+    says in which column a path finds each stage. A choice is 2 × parent path + bit.
+    """
+    paths = len(costs)
+    decided = 0
+    stage = _STAGES - 1
+    for index in range(LENGTH):
+        for lower in range(stage, -1, -1):
+            half = 1 << lower
+            if index and lower == stage:
+                for row in range(half, 2 * half):
+                    for path in range(paths):
+                        owner = owners[lower + 1, path]
+                        a, b = beliefs[row + half, owner], beliefs[row + 2 * half, owner]
+                        beliefs[row, path] = b + a * np.float32(signs[row, path])
+            else:
+                for row in range(half, 2 * half):
+                    for path in range(paths):
+                        a, b = beliefs[row + half, path], beliefs[row + 2 * half, path]
+                        least = abs(a) if abs(a) < abs(b) else abs(b)
+                        beliefs[row, path] = least if (a < 0) == (b < 0) else -least
+            for path in range(paths):
+                owners[lower, path] = path
+
+        # This bit ends a left half of `stage`, whose codeword is built from its last row back.
+        stage = 0
+        while index >> stage & 1:
+            stage += 1
+        end = 2 << stage if stage < _STAGES else LENGTH + 1
+        if carriers[index]:
+            kept = 0
+            for choice in range(2 * paths):
+                belief = beliefs[1, choice >> 1]
+                cost = costs[choice >> 1]
+                if (belief < 0) != (choice & 1 == 1):
+                    cost += abs(belief)
+                place = kept
+                while place and ranked_costs[place - 1] > cost:
+                    ranked_costs[place], ranked[place] = ranked_costs[place - 1], ranked[place - 1]
+                    place -= 1
+                ranked_costs[place], ranked[place] = cost, choice
+                kept += kept < paths
+            for path in range(paths):
+                choice = int(ranked[path])
+                costs[path], choices[decided, path] = ranked_costs[path], choice
+                signs[end - 1, path] = -1 if choice & 1 else 1
+                for level in range(_STAGES):
+                    spare[level, path] = owners[level, choice >> 1]
+            owners, spare = spare, owners
+            decided += 1
+        else:
+            for path in range(paths):
+                signs[end - 1, path] = 1
+                if beliefs[1, path] < 0:
+                    costs[path] -= beliefs[1, path]
+        for lower in range(stage if stage < _STAGES else 0):
+            half = 1 << lower
+            for row in range(half):
+                for path in range(paths):
+                    left = signs[half + row, owners[lower, path]]
+                    signs[end - 2 * half + row, path] = left * signs[end - half + row, path]
+
+    for path in range(paths):
+        ancestor = path
+        for bit in range(decided - 1, -1, -1):
+            choice = int(choices[bit, ancestor])
+            frames[path, bit] = choice & 1
+            ancestor = choice >> 1

@@ -1,0 +1,176 @@
+"""Between images of any dtype and layout, and planes of luma in 8-bit gray levels."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hadawm._base.bands import over_bands
+from hadawm._base.images import LUMA, Image, channels, colour_channels, peak
+from hadawm._base.jit import helper, kernel, kernel_input
+
+Plane: TypeAlias = NDArray[np.float32]
+
+_RED, _GREEN, _BLUE = map(np.float32, LUMA)
+
+
+def luma(image: Image, zoom: int) -> Plane:
+    """Return the mean luma of each whole square of `zoom` × `zoom` pixels."""
+    height, width = image.shape[0] // zoom, image.shape[1] // zoom
+    plane = np.empty((height, width), np.float32)
+    count = channels(image)
+    scale = np.float32(255 / peak(image.dtype) / zoom**2)
+    sums = np.empty(image.shape[1] * count, np.float32)
+    line = np.empty(image.shape[1], np.float32)
+
+    def reduce(start: int, stop: int) -> None:
+        rows = _rows(image[start * zoom : stop * zoom])
+        _reduce(rows, count, zoom, scale, sums, line, plane[start:stop])
+
+    over_bands(reduce, height, 2 * zoom * image[0].nbytes)
+    return plane
+
+
+def enlarge(plane: Plane, zoom: int, start: int, stop: int, width: int) -> Plane:
+    """Return rows `start` to `stop` of `plane`, enlarged linearly and extended to `width`."""
+    if zoom == 1:
+        return plane[start:stop]
+    above, down = neighbours(np.arange(start, stop), zoom, plane.shape[0])
+    left, across = neighbours(np.arange(width), zoom, plane.shape[1])
+    source = plane[above[0] : above[-1] + 2]
+    wide = np.empty((len(source), width), np.float32)
+    result = np.empty((stop - start, width), np.float32)
+    _enlarge(source, above - above[0], down, left.astype(np.uint32), across, wide, result)
+    return result
+
+
+def neighbours(
+    pixels: NDArray[np.intp], zoom: int, size: int
+) -> tuple[NDArray[np.intp], NDArray[np.float32]]:
+    """Return the sample before each enlarged pixel, and the weight of the one after it."""
+    place = np.clip((pixels + 0.5) / zoom - 0.5, 0, size - 1)
+    before = np.minimum(place.astype(np.intp), size - 2)
+    return before, (place - before).astype(np.float32)
+
+
+def add(cover: Image, pattern: Plane, zoom: int, gain: float, marked: Image) -> float:
+    """Write `cover` + `gain` × the enlarged `pattern` to `marked`, a contiguous array.
+
+    Return the mean squared error of the stored colours, in 8-bit gray levels.
+    """
+    height, width = cover.shape[:2]
+    count, white = channels(cover), peak(cover.dtype)
+    step, rounds = np.float32(gain * white / 255), cover.dtype.kind == "u"
+    changes = np.zeros(width * count, np.float32)
+
+    def add_band(start: int, stop: int) -> float:
+        rows, target = _rows(cover[start:stop]), marked[start:stop].reshape(stop - start, -1)
+        result = target if target.dtype == rows.dtype else np.empty_like(rows)
+        errors = np.zeros_like(changes)
+        band = enlarge(pattern, zoom, start, stop, width)
+        _add(rows, band, count, step, np.float32(white), rounds, changes, errors, result)
+        if result is not target:
+            target[...] = result
+            if target.itemsize < result.itemsize:
+                errors = np.square(target - rows)
+        return float(errors.sum(dtype=np.float64))
+
+    total = sum(over_bands(add_band, height, 2 * cover[0].nbytes + 8 * width))
+    return total * (255 / white) ** 2 / int(height * width * colour_channels(cover))
+
+
+def _rows(band: Image) -> NDArray[Any]:
+    """Return one row of interleaved samples for each row of pixels, in a dtype numba knows."""
+    dtype = "f" if band.dtype.char == "e" else band.dtype.char
+    return kernel_input(band, dtype).reshape(len(band), -1)
+
+
+@helper
+def _weigh(sums: Plane, count: int, line: Plane) -> None:
+    for x in range(len(line)):
+        at = count * x
+        line[x] = _RED * sums[at] + _GREEN * sums[at + 1] + _BLUE * sums[at + 2]
+
+
+@kernel
+def _reduce(
+    rows: NDArray[Any],
+    count: int,
+    zoom: int,
+    scale: np.float32,
+    sums: Plane,
+    line: Plane,
+    plane: Plane,
+) -> None:
+    for y in range(len(plane)):
+        for x in range(len(sums)):
+            sums[x] = np.float32(rows[y * zoom, x]) * scale
+        for row in range(y * zoom + 1, y * zoom + zoom):
+            for x in range(len(sums)):
+                sums[x] += np.float32(rows[row, x]) * scale
+        gray = plane[y] if zoom == 1 else line
+        # A constant stride lets the common case vectorise.
+        if count == 3:
+            _weigh(sums, 3, gray)
+        elif count == 4:
+            _weigh(sums, 4, gray)
+        else:
+            for x in range(len(gray)):
+                gray[x] = sums[np.uint64(count * x)]
+        if zoom > 1:
+            for x in range(plane.shape[1]):
+                total = np.float32(0)
+                for column in range(x * zoom, x * zoom + zoom):
+                    total += line[np.uint64(column)]
+                plane[y, x] = total
+
+
+@kernel
+def _enlarge(
+    source: Plane,
+    above: NDArray[np.intp],
+    down: Plane,
+    left: NDArray[np.uint32],
+    across: Plane,
+    wide: Plane,
+    result: Plane,
+) -> None:
+    for y in range(len(source)):
+        for x in range(len(left)):
+            first = source[y, left[x]]
+            wide[y, x] = first + across[x] * (source[y, left[x] + np.uint32(1)] - first)
+    for y in range(len(result)):
+        row, weight = above[y], down[y]
+        for x in range(len(left)):
+            result[y, x] = wide[row, x] + weight * (wide[row + 1, x] - wide[row, x])
+
+
+@kernel
+def _add(
+    rows: NDArray[Any],
+    pattern: Plane,
+    count: int,
+    step: np.float32,
+    white: np.float32,
+    rounds: bool,
+    changes: Plane,
+    errors: Plane,
+    result: NDArray[Any],
+) -> None:
+    for y in range(len(rows)):
+        # Alpha's entries of `changes` stay zero.
+        for x in range(pattern.shape[1]):
+            change = step * pattern[y, x]
+            if rounds:
+                change = np.rint(change)
+            at = np.uint64(count * x)
+            changes[at] = change
+            if count >= 3:
+                changes[at + np.uint64(1)] = changes[at + np.uint64(2)] = change
+        for x in range(len(changes)):
+            value = rows[y, x] + changes[x]
+            value = value if value < white else white
+            value = value if value > 0 else np.float32(0)
+            result[y, x] = value
+            error = np.float32(value - rows[y, x])
+            errors[x] += error * error
