@@ -104,6 +104,6 @@ def _round_trip(image: Image, codec: str, **options: Any) -> Image:
         with PIL.Image.open(file) as loaded:
             # WebP has no gray mode, and gives gray back as RGB.
             decoded = np.atleast_3d(np.asarray(loaded.convert(picture.mode)))
-        return decoded.astype(colours.dtype) * level
+        return np.asarray(decoded.astype(colours.dtype) * level)
 
     return on_colours(image, compress)

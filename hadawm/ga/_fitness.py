@@ -119,19 +119,23 @@ def correlation(shared: int, whites: int) -> float:
     return shared / whites if whites else 1.0
 
 
+@kernel
 def overlap(logo: Bits, image: Bits) -> int:
     """Return the number of pixels that are white in both."""
-    return count(logo & image)
+    shared = np.int32(0)
+    for position in range(logo.size):
+        shared = np.int32(shared + (logo[position] & image[position]))
+    return int(shared)
 
 
 def scrambled(logo: Bits, order: Order) -> Bits:
     """Return ``logo[order]``, without NumPy's widening and checking of each index."""
     image = np.empty_like(logo)
-    _gather(logo.view(np.uint8), order, image.view(np.uint8))
+    _gather(logo, order, image)
     return image
 
 
 @kernel
-def _gather(logo: NDArray[np.uint8], order: Order, image: NDArray[np.uint8]) -> None:
+def _gather(logo: Bits, order: Order, image: Bits) -> None:
     for position in range(order.size):
         image[position] = logo[order[position]]

@@ -193,10 +193,10 @@ def _as_positions(value: object, size: int) -> Pair | None:
 
 @kernel
 def _move(parent: Genes, child: Genes, source: int, target: int) -> None:
-    for position in range(source, target):
-        child[position] = parent[position + 1]
-    for position in range(target, source):
-        child[position + 1] = parent[position]
+    low, forwards = min(source, target), int(source < target)
+    old, new = parent[low + forwards :], child[low + 1 - forwards :]
+    for position in range(abs(source - target)):
+        new[position] = old[position]
     child[target] = parent[source]
 
 
@@ -208,7 +208,7 @@ def _exchange(genes: Genes, one: int, other: int) -> None:
 @kernel
 def _reverse(source: Genes, target: Genes) -> None:
     for position in range(source.size):
-        target[position] = source[source.size - 1 - position]
+        target[position] = source[np.uint64(source.size - 1 - position)]
 
 
 @kernel

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from hadawm._base.jit import helper, kernel
 from hadawm.ga._genes import Order, Pair, draw_segment
 
+_DEAD_END = 1 << 62
+
 
 def cross_order(
     first: Order, second: Order, rng: np.random.Generator, segment: Pair | None = None
@@ -34,11 +36,12 @@ def cross_edges(
     first: Order, second: Order, rng: np.random.Generator, start: int | None = None
 ) -> tuple[Order, Order]:
     """Return two children by ER: two walks over one table of edges."""
-    table = _edge_table(first, second)
+    size = first.size
+    table, lengths = _edge_table(first, second)
 
     def walk() -> Order:
-        origin = int(rng.random() * first.size) if start is None else start
-        return _walk_edges(table, origin, rng.random(first.size), rng.random(first.size))
+        origin = int(rng.random() * size) if start is None else start
+        return _walk_edges(table, lengths.copy(), origin, rng.random((2, size)), first.copy())
 
     return walk(), walk()
 
@@ -112,59 +115,60 @@ def _cycles(first: Order, second: Order) -> tuple[Order, Order]:
 
 
 @kernel
-def _edge_table(first: Order, second: Order) -> Order:
-    """Return each value's two neighbours in each parent. A common edge stands twice."""
-    table = np.empty((first.size, 4), np.uint32)
+def _edge_table(first: Order, second: Order) -> tuple[Order, NDArray[np.int8]]:
+    """Return each value's neighbours, and how many it has.
+
+    A row holds up to four different neighbours, each doubled, plus one if its edge is common
+    to both parents. The other cells point to a dummy value past the last.
+    """
+    size = first.size
+    table = np.empty((size, 4), np.uint32)
     for column, parent in ((0, first), (2, second)):
         before = parent[-1]
         for value in parent:
             table[value, column] = before
             table[before, column + 1] = value
             before = value
-    return table
+    lengths = np.empty(size + 1, np.int8)
+    for row in range(size):
+        a, b, c, d = table[row, 0], table[row, 1], table[row, 2], table[row, 3]
+        new_b, new_c, new_d = b != a, (c != a) & (c != b), (d != a) & (d != b) & (d != c)
+        table[row, 0] = 2 * a + ((a == c) | (a == d))
+        table[row, 1] = 2 * b + ((b == c) | (b == d)) if new_b else 2 * size
+        table[row, 2] = 2 * c if new_c else 2 * size
+        table[row, 3] = 2 * d if new_d else 2 * size
+        lengths[row] = 1 + new_b + new_c + new_d
+    return table, lengths
 
 
 @helper
-def _is_first_mention(table: Order, value: int, column: int) -> bool:
-    neighbour = table[value, column]
-    first = True
-    for earlier in range(column):
-        first &= table[value, earlier] != neighbour
-    return first
-
-
-@helper
-def _next_by_edge(table: Order, lengths: NDArray[np.int8], value: int, draw: float) -> int:
-    """Return the unused neighbour to go to, or −1: by a common edge, else the shortest list."""
-    best, ties, columns = 99, 0, 0
+def _leave(table: Order, lengths: NDArray[np.int8], value: int, draw: float, step: int) -> int:
+    """Shorten the lists of a value's neighbours by `step`, and return the one to go to, or −1."""
+    lengths[len(table)] = -1
+    lots = int(draw * 2.0**52)
+    best = _DEAD_END
     for column in range(4):
-        neighbour = table[value, column]
-        if lengths[neighbour] < 0 or not _is_first_mention(table, value, column):
-            continue
-        common = column < 2 and (neighbour == table[value, 2] or neighbour == table[value, 3])
-        cost = -1 if common else int(lengths[neighbour])
-        if cost < best:
-            best, ties, columns = cost, 0, 0
-        if cost == best:
-            # The tied columns are stacked two bits each.
-            ties, columns = ties + 1, columns << 2 | column
-    if ties == 0:
-        return -1
-    return int(table[value, columns >> 2 * int(draw * ties) & 3])
+        cell = np.int64(table[value, column])
+        length = np.int64(lengths[cell >> 1]) - step
+        lengths[cell >> 1] = length
+        # One number orders the candidates: by cost, then by 13 random bits. It ends in the value.
+        cost = 0 if cell & 1 else length + 1
+        key = cost << 45 | (lots >> 13 * column & 0x1FFF) << 32 | cell >> 1
+        best = min(best, _DEAD_END if length < 0 else key)
+    return -1 if best == _DEAD_END else int(best & 0xFFFFFFFF)
 
 
 @kernel
 def _walk_edges(
-    table: Order, origin: int, tie_draws: NDArray[np.float64], jump_draws: NDArray[np.float64]
+    table: Order, lengths: NDArray[np.int8], origin: int, draws: NDArray[np.float64], pool: Order
 ) -> Order:
-    size = len(table)
-    # The number of a value's unused neighbours, and negative once it is used itself.
-    lengths = np.zeros(size, np.int8)
-    for value in range(size):
-        for column in range(4):
-            lengths[value] += _is_first_mention(table, value, column)
+    """Return one child, using up `lengths` and `pool`.
+
+    `lengths` counts a value's unused neighbours, and is negative once it is used itself.
+    `pool` holds every value, to jump to. `draws` has a row for ties and a row for jumps.
+    """
+    size = left = len(table)
     child = np.empty(size, np.uint32)
-    pool, left = np.arange(size), size
     value, turned = origin, False
     for position in range(size):
         if value < 0 and not turned:
@@ -173,13 +177,11 @@ def _walk_edges(
             for low in range(position // 2):
                 high = position - 1 - low
                 child[low], child[high] = child[high], child[low]
-            value = _next_by_edge(table, lengths, origin, tie_draws[position - 1])
+            value = _leave(table, lengths, origin, draws[0, position - 1], 0)
         while value < 0 or lengths[value] < 0:
-            slot = int(jump_draws[left - 1] * left)
+            slot = int(draws[1, left - 1] * left)
             left -= 1
             value, pool[slot] = int(pool[slot]), pool[left]
         child[position], lengths[value] = value, -1
-        for column in range(4):
-            lengths[table[value, column]] -= _is_first_mention(table, value, column)
-        value = _next_by_edge(table, lengths, value, tie_draws[position])
+        value = _leave(table, lengths, value, draws[0, position], 1)
     return child

@@ -58,7 +58,7 @@ def _choose(candidates: Bits, draws: NDArray[np.float64], pool: Order, subset: B
     left = 0
     for position in range(candidates.size):
         # Writing always and counting sometimes avoids a branch that no predictor can learn.
-        pool[left] = position
+        pool[np.uint64(left)] = position
         left += 1 if candidates[position] else 0
     for draw in range(draws.size):
         slot = int(draws[draw] * left)

@@ -1,0 +1,101 @@
+"""The textbook's operators and the paper's search, slow and literal."""
+
+import numpy as np
+
+from hadawm import ga, metrics
+
+
+def order(donor, filler, start, stop):
+    size = len(donor)
+    child = dict(zip(range(start, stop), donor[start:stop], strict=True))
+    rest = [value for value in filler[stop:] + filler[:stop] if value not in donor[start:stop]]
+    for step, value in enumerate(rest):
+        child[(stop + step) % size] = value
+    return [child[position] for position in range(size)]
+
+
+def partially_mapped(donor, filler, start, stop):
+    child = dict(zip(range(start, stop), donor[start:stop], strict=True))
+    for position in range(start, stop):
+        value = filler[position]
+        if value not in donor[start:stop]:
+            while start <= position < stop:
+                position = filler.index(donor[position])
+            child[position] = value
+    return [child.get(position, value) for position, value in enumerate(filler)]
+
+
+def cycle(first, second):
+    child, parents = {}, [first, second]
+    while len(child) < len(first):
+        position = min(set(range(len(first))) - set(child))
+        while position not in child:
+            child[position] = parents[0][position]
+            position = first.index(second[position])
+        parents.reverse()
+    return [child[position] for position in range(len(first))]
+
+
+def edge_children(first, second, start):
+    """Return every child that edge recombination can make from `start`."""
+
+    def neighbours(parent, value):
+        place = parent.index(value)
+        return {parent[place - 1], parent[(place + 1) % len(parent)]}
+
+    def unused(value, child):
+        return (neighbours(first, value) | neighbours(second, value)) - set(child)
+
+    def grow(child, turned):
+        if len(child) == len(first):
+            return {tuple(child)}
+        if not unused(child[-1], child) and not turned:
+            child, turned = child[::-1], True
+        last = child[-1]
+        lengths = {value: len(unused(value, child)) for value in unused(last, child)}
+        common = (neighbours(first, last) & neighbours(second, last)) - set(child)
+        shortest = {value for value in lengths if lengths[value] == min(lengths.values())}
+        options = common or shortest or set(first) - set(child)
+        return set().union(*(grow([*child, value], turned) for value in options))
+
+    return grow([start], False)
+
+
+def search(logo, crossover, mutation, size, generations, s, rng):
+    """Return the best permutation and the history, drawing numbers in the library's order."""
+
+    def image(permutation):
+        return logo.flat[permutation].tolist()
+
+    def nc(permutation):
+        return metrics.nc(logo.ravel(), logo.flat[permutation])
+
+    def choose():
+        draw = rng.random()
+        for rank in range(size, 1, -1):
+            draw -= (2 - s) / size + 2 * (rank - 1) * (s - 1) / (size * (size - 1))
+            if draw < 0:
+                return size - rank
+        return size - 1
+
+    members = []
+    while len(members) < size:
+        new = ga.scramble_mutation(np.arange(logo.size), segment=(0, logo.size), rng=rng)
+        if image(new) not in map(image, members):
+            members.append(new)
+    members.sort(key=nc)
+    history = [nc(members[0])]
+    for _ in range(generations):
+        places = set()
+        while len(places) < 2:
+            places.add(choose())
+        children = list(crossover(members[min(places)], members[max(places)], rng=rng))
+        children.append(mutation(members[choose()], rng=rng))
+        fresh = []
+        for child in children:
+            if image(child) not in map(image, members + fresh):
+                fresh.append(child)
+        fresh = sorted(fresh, key=nc)[: size - 1]
+        members = sorted(members[: size - len(fresh)] + fresh, key=nc)
+        history.append(nc(members[0]))
+    return members[0], history

@@ -1,0 +1,156 @@
+import json
+import pickle
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from hadawm import ga
+from tests.ga.cases import LOGO
+
+quick = partial(ga.compare, LOGO, population=4, generations=3, runs=3, rng=0)
+
+
+def rotate(permutation, rng):
+    return np.roll(permutation, rng.integers(1, permutation.size))
+
+
+def lose_a_pixel(permutation, rng):
+    return permutation[1:]
+
+
+def with_finals(**finals):
+    """Return a comparison of crossovers whose runs fall from 1 to these values."""
+    histories = {
+        (name, "none"): np.column_stack([np.ones(len(values)), values])
+        for name, values in finals.items()
+    }
+    return ga.Comparison(histories, lower_bound=0.05, confidence=0.9)
+
+
+def test_the_result_does_not_depend_on_the_executor(executor):
+    grid = {"crossovers": ["X", "PMX"], "mutations": ["inversion", rotate]}
+    assert quick(executor=executor, **grid) == quick(**grid)
+
+
+def test_a_broken_operator_is_named_on_every_executor(executor):
+    with pytest.raises(ValueError, match="the result of mutation 'lose_a_pixel'"):
+        quick(crossovers="X", mutations=lose_a_pixel, executor=executor)
+
+
+def test_the_default_grid_is_table_2_and_the_baseline():
+    cells = list(quick(runs=2, generations=1).histories)
+    assert len(cells) == 21
+    assert cells[:2] == [("OX", "insert"), ("OX", "swap")]
+    assert cells[-2:] == [("X", "scramble"), ("random", "none")]
+
+
+def test_a_cell_keeps_its_runs_when_the_grid_grows():
+    small = quick(crossovers="X", mutations="swap", baseline=False)
+    large = quick(crossovers=["OX", "X"], mutations=["insert", "swap"], runs=5)
+    assert np.array_equal(large.histories["X", "swap"][:3], small.histories["X", "swap"])
+    assert len(np.unique(large.histories["X", "swap"], axis=0)) > 1
+
+
+def test_random_search_gets_as_many_evaluations_as_a_run():
+    result = quick(crossovers="X", mutations="swap", runs=300, population=2, generations=2)
+    law = stats.hypergeom(LOGO.size, LOGO.sum(), LOGO.sum())
+    expected = [(law.sf(np.arange(LOGO.sum())) ** n).sum() / LOGO.sum() for n in (2, 5, 8)]
+    assert result.histories["random", "none"].mean(axis=0) == pytest.approx(expected, abs=0.012)
+
+
+def test_records_hold_table_2s_columns_and_the_interval():
+    history = np.array([[0.5, 0.3, 0.3], [0.4, 0.4, 0.1], [0.6, 0.6, 0.5]])
+    result = ga.Comparison({("A", "b"): history}, lower_bound=0.1, confidence=0.9)
+    low, high = stats.ttest_1samp(history[:, -1], 0).confidence_interval(0.9)
+    table = {"nc_0": 0.4, "av_0": 0.5, "nc_final": 0.1, "av_final": 0.3, "iter": 5 / 3}
+    rest = {"ci_low": low, "ci_high": high, "gap": 0.2, "p_random": None}
+    assert result.records == [pytest.approx({"crossover": "A", "mutation": "b", **table, **rest})]
+    run = {"crossover": "A", "mutation": "b", "run": 1, "nc_0": 0.4, "nc_final": 0.1, "iter": 2}
+    assert result.runs[1] == run
+
+
+def test_rank_tests_match_exact_counts_and_holms_steps():
+    result = with_finals(
+        A=[0.4, 0.5, 0.6, 0.75], B=[0.1, 0.2, 0.3, 0.35], random=[0.7, 0.8, 0.9, 1]
+    )
+    tests = pd.DataFrame(result.tests())
+    assert list(tests.better + "<" + tests.worse) == ["B<A", "A<random", "B<random"]
+    assert list(tests.wins) == [1, 15 / 16, 1]
+    assert list(tests.difference) == pytest.approx([0.325, 0.2875, 0.6125])
+    # Of the 70 ways to split eight ranks, two are as extreme as no overlap and four as one.
+    assert list(tests.p_value) == pytest.approx([2 / 70, 4 / 70, 2 / 70])
+    assert list(tests.p_holm) == pytest.approx([6 / 70, 6 / 70, 6 / 70])
+    assert [row["p_random"] for row in result.records] == pytest.approx([4 / 70, 4 / 70, None])
+
+
+@pytest.mark.parametrize(
+    ("by", "groups"),
+    [
+        ("crossover", {"X", "random"}),
+        ("mutation", {"swap", "insert", "random"}),
+        ("both", {"X+swap", "X+insert", "random"}),
+    ],
+)
+def test_runs_can_be_grouped_three_ways(by, groups):
+    tests = quick(crossovers="X", mutations=["swap", "insert"]).tests(by=by)
+    assert {test[side] for test in tests for side in ("better", "worse")} == groups
+
+
+@pytest.mark.parametrize("logo", [[[0]], np.ones((3, 3)), [[1, 1, 1, 0]]])
+def test_runs_that_all_tie_show_no_difference(logo):
+    result = ga.compare(logo, crossovers="X", mutations="swap", runs=3, rng=0)
+    assert [(test["wins"], test["p_holm"]) for test in result.tests()] == [(0.5, 1)]
+    assert [record["gap"] for record in result.records] == [0, 0]
+
+
+def test_records_are_plain_and_the_result_pickles():
+    result = quick(crossovers={"mine": partial(ga.order_crossover, segment=(0, 9))})
+    for records in (result.records, result.runs, result.tests()):
+        assert {type(value) for row in records for value in row.values()} <= {
+            str,
+            int,
+            float,
+            type(None),
+        }
+        assert json.loads(json.dumps(records, allow_nan=False)) == records
+    frame = pd.DataFrame(result.records)
+    assert list(frame.crossover) == ["mine"] * 4 + ["random"]
+    assert frame.p_random.dtype == float
+    assert pickle.loads(pickle.dumps(result)) == result
+    assert result not in (quick(crossovers="X"), None)
+
+
+def test_it_prints_as_a_table():
+    assert str(with_finals(A=[0.2, 0.2])).splitlines() == [
+        "2 runs of 1 generations; lower bound 0.0500; 90% intervals",
+        "crossover  mutation    nc_0    av_0  nc_final  av_final  iter  ci_low  ci_high     gap",
+        "A          none      1.0000  1.0000    0.2000    0.2000   1.0  0.2000   0.2000  0.1500",
+    ]
+
+
+@pytest.mark.parametrize("progress", [True, False, None])
+def test_the_bar_shows_when_asked(progress, capsys):
+    quick(crossovers="X", mutations="swap", progress=progress)
+    assert ("6/6" in capsys.readouterr().err) == bool(progress)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"crossovers": ["X", "Y"]}, "one of 'OX', 'PMX', 'CX', 'ER', 'X', got 'Y'"),
+        ({"crossovers": []}, "crossovers must hold at least one"),
+        ({"mutations": [rotate, partial(rotate)]}, "mutations must have different names"),
+        ({"crossovers": {"random": "X"}}, "none of them 'random'"),
+        ({"runs": 1}, "runs must be at least 2"),
+        ({"confidence": 95}, "confidence must be between"),
+        ({"baseline": "no"}, "baseline must be True or False"),
+        ({"progress": "no"}, "progress must be True or False"),
+        ({"executor": 2}, "executor must be"),
+    ],
+)
+def test_bad_options_are_refused(options, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        quick(**options)

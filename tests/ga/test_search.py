@@ -1,0 +1,179 @@
+import hashlib
+import pickle
+import subprocess
+import sys
+from functools import partial
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.stats import chisquare, mannwhitneyu
+
+from hadawm import ga
+from hadawm.ga._selection import Ranking
+from tests.ga import naive
+from tests.ga.cases import CLASSICAL, LOGO, MUTATIONS, logos, seeds
+
+CROSSOVERS = [*CLASSICAL, "X"]
+
+
+@pytest.mark.parametrize("pressure", [1.0, 1.5, 1.9])
+def test_selection_frequencies_match_equation_3(pressure):
+    size, s, rng = 20, pressure, np.random.default_rng(0)
+    chances = [(2 - s) / size + 2 * (i - 1) * (s - 1) / (size * (size - 1)) for i in range(1, 21)]
+    ranking = Ranking(size, pressure)
+    by_rank = np.bincount([ranking.one(rng) for _ in range(20_000)], minlength=size)[::-1]
+    assert ga.linear_ranking(size, pressure=pressure) == pytest.approx(chances)
+    assert chisquare(by_rank, 20_000 * np.array(chances)).pvalue > 0.001
+
+
+@pytest.mark.parametrize(
+    ("crossover", "mutation", "size", "pressure"),
+    [
+        ("OX", "insert", 20, 1.5),
+        ("PMX", "swap", 6, 1.0),
+        ("CX", "inversion", 4, 2.0),
+        ("ER", "scramble", 3, 1.5),
+    ],
+)
+def test_the_search_equals_a_literal_one(crossover, mutation, size, pressure):
+    operators = CLASSICAL[crossover], MUTATIONS[mutation]
+    best, history = naive.search(LOGO, *operators, size, 25, pressure, np.random.default_rng(1))
+    options = {"population": size, "generations": 25, "pressure": pressure, "rng": 1}
+    result = ga.search(LOGO, crossover=crossover, mutation=mutation, **options)
+    assert result.history.tolist() == history
+    assert result.permutation.tolist() == best.tolist()
+
+
+@pytest.mark.compiled
+def test_breeding_images_is_as_good_as_breeding_permutations_with_x():
+    logo = np.tri(20, k=-4)
+    finals = [
+        [ga.search(logo, crossover=crossover, rng=seed).nc for seed in range(40)]
+        for crossover in ("X", partial(ga.x_crossover, watermark=logo))
+    ]
+    assert mannwhitneyu(*finals).pvalue > 0.01
+
+
+@given(
+    logos,
+    st.sampled_from(CROSSOVERS),
+    st.sampled_from(list(MUTATIONS)),
+    st.integers(2, 8),
+    st.sampled_from([1.0, 1.5, 2.0]),
+    seeds,
+)
+def test_the_result_is_consistent(logo, crossover, mutation, size, pressure, seed):
+    options = {"population": size, "pressure": pressure, "generations": 8, "rng": seed}
+    result = ga.search(logo, crossover=crossover, mutation=mutation, **options)
+    assert result.permutation.dtype == np.int64
+    assert result.history.shape == (9,)
+    assert (np.diff(result.history) <= 0).all()
+    assert ga.fitness(logo, result.permutation) == result.nc == result.history[-1]
+    assert result.nc >= ga.lower_bound(logo)
+    assert result.best_generation == result.history.tolist().index(result.nc)
+
+
+@pytest.mark.parametrize("crossover", CROSSOVERS)
+@pytest.mark.parametrize(
+    "logo", [[[0]], [[1]], np.zeros((9, 9)), np.ones((9, 9)), [[0, 1]], [[1, 1, 0]], np.eye(2)]
+)
+def test_a_logo_with_few_scrambled_images_gets_the_best_of_them(crossover, logo):
+    result = ga.search(logo, crossover=crossover, pressure=2, generations=5, rng=0)
+    assert result.history.tolist() == [ga.lower_bound(logo)] * 6
+    assert ga.fitness(logo, result.permutation) == result.nc
+
+
+def test_a_seed_gives_the_same_keys_with_and_without_the_compiler():
+    digest = hashlib.sha256()
+    for crossover, mutation in zip(CROSSOVERS, [*MUTATIONS, "inversion"], strict=True):
+        result = ga.search(LOGO, crossover=crossover, mutation=mutation, generations=10, rng=7)
+        digest.update(repr((result.permutation.tolist(), result.history.tolist())).encode())
+    assert digest.hexdigest()[:16] == "e586cb47efc84940"
+
+
+@pytest.mark.parametrize("crossover", ["X", "PMX"])
+def test_a_longer_search_continues_a_shorter_one(crossover):
+    none, short, long = (
+        ga.search(LOGO, crossover=crossover, generations=n, rng=3).history for n in (0, 5, 20)
+    )
+    assert long.tolist()[:6] == short.tolist()
+    assert long.tolist()[:1] == none.tolist()
+
+
+def test_results_pickle_compare_by_value_and_hide_the_key():
+    result = ga.search(LOGO, generations=2, rng=0)
+    assert pickle.loads(pickle.dumps(result)) == result
+    assert result not in (ga.search(LOGO, generations=2, rng=1), None)
+    assert "permutation" not in repr(result)
+
+
+def test_public_operators_stand_for_their_names():
+    by_function = ga.search(LOGO, crossover=ga.x_crossover, mutation=ga.swap_mutation, rng=0)
+    assert by_function == ga.search(LOGO, mutation="swap", rng=0)
+
+
+def test_own_operators_get_the_fitter_parent_first_and_may_spoil_their_copies():
+    def crossover(fitter, other, rng):
+        assert ga.fitness(LOGO, fitter) <= ga.fitness(LOGO, other)
+        children = ga.order_crossover(fitter, other, rng=rng)
+        fitter[:] = other[:] = 0
+        return np.array(children)
+
+    def mutation(permutation, rng):
+        child = ga.swap_mutation(permutation, rng=rng)
+        permutation[:] = 0
+        return child.tolist()
+
+    own = ga.search(LOGO, crossover=crossover, mutation=mutation, generations=20, rng=0)
+    assert own == ga.search(LOGO, crossover="OX", mutation="swap", generations=20, rng=0)
+
+
+def test_x_takes_an_own_mutation():
+    def solve(permutation, rng):
+        assert sorted(permutation) == list(range(LOGO.size))
+        return ga.optimal_permutation(LOGO, rng=rng)
+
+    result = ga.search(LOGO, mutation=solve, generations=2, rng=0)
+    assert (ga.fitness(LOGO, result.permutation), result.best_generation) == (0, 1)
+
+
+@pytest.mark.parametrize(
+    ("kind", "returned", "message"),
+    [
+        ("crossover", None, "crossover 'broken' must return two permutations, got NoneType"),
+        ("crossover", range(40), "crossover 'broken' must return two permutations, got 40 items"),
+        ("crossover", [range(40), [0] * 40], "each child of crossover 'broken' must be a perm"),
+        ("mutation", None, "the result of mutation 'broken' must be a permutation"),
+        ("mutation", range(39), "the result of mutation 'broken' must be a permutation"),
+    ],
+)
+def test_an_operator_that_returns_no_permutation_is_named(kind, returned, message):
+    def broken(*parents, rng):
+        return returned
+
+    with pytest.raises((TypeError, ValueError), match=message):
+        ga.search(LOGO, **{kind: broken})
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"crossover": "ox"}, "crossover.* one of 'OX', 'PMX', 'CX', 'ER', 'X', got 'ox'"),
+        ({"mutation": None}, "mutation.* one of 'insert', 'swap', 'inversion', 'scramble'"),
+        ({"population": 1}, "population must be between 2"),
+        ({"population": 20.0}, "population must be an integer"),
+        ({"generations": -1}, "generations must be between 0"),
+        ({"pressure": 2.1}, "pressure must be between 1 and 2"),
+        ({"rng": "seed"}, "rng must be"),
+    ],
+)
+def test_bad_options_are_refused(options, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        ga.search(LOGO, **options)
+
+
+def test_importing_loads_neither_statistics_nor_progress_bars():
+    code = "import sys, hadawm.ga; print({'scipy.stats', 'tqdm'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
