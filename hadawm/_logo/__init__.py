@@ -1,0 +1,1 @@
+"""Logos: keys, embedding, extraction and the test of presence."""

@@ -1,0 +1,217 @@
+"""The key, and how one is made."""
+
+from __future__ import annotations
+
+import functools
+import secrets
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from hadawm._base import keystream
+from hadawm._base.checks import Seed, as_choice, as_generator, as_integer
+from hadawm._base.files import PathLike, as_path
+from hadawm._base.images import ImageLike
+from hadawm._base.watermarks import as_permutation, as_watermark
+from hadawm._logo import keyfile
+from hadawm._logo.scrambling import Scrambler
+from hadawm._schemes import QIM, SCHEMES, Ordering, Scheme
+from hadawm._schemes.base import Bits, Coder
+
+_SECRET_BYTES = 32
+_PERMUTATIONS = "ga", "optimal", "random", "identity"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Key:
+    """All that is needed to embed a watermark and to read it back.
+
+    Get one from :func:`make_key` or :meth:`load`. A key is immutable, hashable, picklable and
+    equal by value. It serves covers of any size, and does not hold the watermark.
+
+    Attributes
+    ----------
+    shape : (int, int)
+        The watermark's height and width.
+    permutation : numpy.ndarray of int64, shape (height * width,)
+        Read-only. The bits embedded are ``watermark.flat[permutation]``.
+    scheme : Ordering or QIM
+        The rule that puts a bit in a block.
+
+    Examples
+    --------
+    >>> key = hadawm.make_key(np.eye(8), rng=0)
+    >>> key.save("logo.key")
+    >>> hadawm.Key.load("logo.key") == key
+    True
+    """
+
+    shape: tuple[int, int]
+    permutation: NDArray[np.int64]
+    scheme: Scheme
+    _secret: bytes = b""
+
+    def __post_init__(self) -> None:
+        rows, columns = _as_shape(self.shape)
+        indices = as_permutation("permutation", self.permutation, rows * columns)
+        object.__setattr__(self, "shape", (rows, columns))
+        # An array over bytes can never be made writable again.
+        object.__setattr__(self, "permutation", np.frombuffer(indices.tobytes(), np.int64))
+        needed = _SECRET_BYTES if _as_scheme(self.scheme)._KEYED else 0
+        if not isinstance(self._secret, bytes) or len(self._secret) != needed:
+            raise ValueError(
+                f"a key for {type(self.scheme).__name__} needs a secret of {needed} bytes; "
+                "make keys with make_key"
+            )
+
+    def save(self, path: PathLike) -> None:
+        """Write the key as JSON, readable by its owner only.
+
+        A file already at `path` is replaced in one step, or left whole if writing fails.
+
+        Parameters
+        ----------
+        path : str or os.PathLike
+            A local file.
+
+        Raises
+        ------
+        OSError
+            If the file cannot be written.
+        """
+        keyfile.write(as_path("path", path), self._fields())
+
+    @classmethod
+    def load(cls, path: PathLike) -> Key:
+        """Read a key that :meth:`save` wrote, in this or any earlier release.
+
+        A text editor may have changed its encoding, line ends or indentation.
+
+        Parameters
+        ----------
+        path : str or os.PathLike
+            A local file.
+
+        Returns
+        -------
+        Key
+
+        Raises
+        ------
+        OSError
+            If the file cannot be read.
+        ValueError
+            If it is no key file, or is truncated, edited, oversized or from a newer release.
+        """
+        return keyfile.read(as_path("path", path), cls)
+
+    def __eq__(self, other: object) -> bool:
+        return self._value() == other._value() if isinstance(other, Key) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._value())
+
+    def __repr__(self) -> str:
+        return f"Key(shape={self.shape}, scheme={self.scheme})"
+
+    def __reduce__(self) -> tuple[type[Key], keyfile.Fields]:
+        return type(self), self._fields()
+
+    def _fields(self) -> keyfile.Fields:
+        return self.shape, self.permutation, self.scheme, self._secret
+
+    def _value(self) -> tuple[object, ...]:
+        return self.shape, self.permutation.tobytes(), self.scheme, self._secret
+
+    @functools.cached_property
+    def _coder(self) -> Coder:
+        return self.scheme._coder(self.shape, self._secret)
+
+    @functools.cached_property
+    def _scrambler(self) -> Scrambler:
+        return Scrambler(self.permutation)
+
+
+def make_key(
+    watermark: ImageLike,
+    *,
+    scheme: Ordering | QIM = Ordering(),  # noqa: B008 (it is immutable)
+    permutation: str | ArrayLike = "ga",
+    rng: Seed = None,
+) -> Key:
+    """Make a key for a watermark.
+
+    Parameters
+    ----------
+    watermark : array_like, shape (h, w)
+        Two-valued: bool, 0/1 or 0/255. At most 8,388,608 pixels.
+    scheme : Ordering or QIM
+        The paper's rule, or the one that survives JPEG.
+    permutation : {"ga", "optimal", "random", "identity"} or array_like of int, shape (h * w,)
+        How to scramble the watermark. ``"ga"`` is the paper's search, with X and inversion.
+        ``"optimal"`` reaches the lowest correlation there is, ``"random"`` hides the watermark
+        best, and ``"identity"`` leaves it as it is.
+    rng : int or numpy.random.Generator, optional
+        A seed gives the same key every time, to anyone who guesses it. Leave it out for a key
+        that must stay secret.
+
+    Returns
+    -------
+    Key
+
+    Raises
+    ------
+    TypeError, ValueError
+        If `watermark` is not 2-D and two-valued, `scheme` is not a scheme, or `permutation` is
+        neither one of the names nor a permutation of the right length.
+
+    Examples
+    --------
+    >>> hadawm.make_key(np.eye(8), scheme=hadawm.QIM())
+    Key(shape=(8, 8), scheme=QIM(psnr=42.0, order=None))
+    """
+    bits, generator = as_watermark("watermark", watermark), as_generator(rng)
+    shape, keyed = _as_shape(bits.shape), _as_scheme(scheme)._KEYED
+    if isinstance(permutation, str):
+        permutation = _permute(
+            bits, as_choice("permutation", permutation, _PERMUTATIONS), generator
+        )
+    indices = as_permutation("permutation", permutation, bits.size)
+    if not keyed:
+        return Key(shape, indices, scheme)
+    # Hashing the permutation in gives keys that share a seed unrelated secrets.
+    entropy = secrets.token_bytes(_SECRET_BYTES) if rng is None else generator.bytes(_SECRET_BYTES)
+    secret = keystream.stream(entropy + indices.astype("<u4").tobytes(), "key", _SECRET_BYTES)
+    return Key(shape, indices, scheme, secret)
+
+
+def _permute(bits: Bits, kind: str, generator: np.random.Generator) -> NDArray[np.integer[Any]]:
+    if kind == "identity":
+        return np.arange(bits.size)
+    if kind == "random":
+        return generator.permutation(bits.size)
+    from hadawm import ga
+
+    if kind == "optimal":
+        return ga.optimal_permutation(bits, rng=generator)
+    return ga.search(bits, rng=generator).permutation
+
+
+def _as_shape(shape: tuple[int, ...]) -> tuple[int, int]:
+    if not isinstance(shape, tuple | list) or len(shape) != 2:
+        raise ValueError(f"shape must be (height, width), got {shape!r:.60}")
+    rows, columns = (as_integer("each side of shape", side, least=1) for side in shape)
+    if rows * columns > keyfile.MOST_PIXELS:
+        raise ValueError(
+            f"watermark must have at most {keyfile.MOST_PIXELS:,} pixels, got {rows}×{columns}"
+        )
+    return rows, columns
+
+
+def _as_scheme(scheme: object) -> Scheme:
+    if not isinstance(scheme, Scheme) or type(scheme) not in SCHEMES.values():
+        valid = " or ".join(f"hadawm.{kind.__name__}()" for kind in SCHEMES.values())
+        raise TypeError(f"scheme must be {valid}, got {scheme!r:.60}")
+    return scheme
