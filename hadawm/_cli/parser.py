@@ -1,0 +1,260 @@
+"""The arguments. Only the standard library is imported, so help and usage errors are instant."""
+
+import argparse
+import math
+import os
+import re
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from hadawm import __version__
+from hadawm._cli.console import FAILED
+
+SECRET_VARIABLE = "HADAWM_SECRET"
+DEMO_FOLDER = Path("hadawm-demo")
+
+_EXAMPLES = f"""\
+a logo, read back with a key:
+  hadawm key logo.png -o my.key
+  hadawm embed photo.jpg --key my.key --logo logo.png
+  hadawm verify photo.marked.png --key my.key --logo logo.png
+
+a message, read back with a secret from a file or from ${SECRET_VARIABLE}:
+  hadawm embed photos -o marked --message "order 4711" --secret-file secret.txt
+  hadawm extract screenshot.png --secret-file secret.txt
+
+exit status: 0 all went well, 1 a mark was absent or damaged, 2 an error"""
+
+# Options that mean something only for a message, or only for a logo.
+_FOR_MESSAGES = ("message", "message_hex", "secret_file", "psnr")
+_FOR_LOGOS = {"embed": ("logo",), "extract": ("logo", "output", "force")}
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        # With abbreviations, --secret VALUE would pass for --secret-file.
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(FAILED, f"hadawm: {message} (see {self.prog} --help)\n")
+
+
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    """Return the checked arguments. Help and usage errors end in SystemExit."""
+    parser = _Parser(
+        prog="hadawm",
+        description="Hide a logo or a message in images, and read it back without the original.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"hadawm {__version__}")
+    commands = parser.add_subparsers(dest="command", title="commands", metavar="COMMAND")
+    for name, summary, add_options in [
+        ("demo", "mark a picture, read it back, and save each step", _demo),
+        ("logo", "make a black and white logo from a file or from text", _logo),
+        ("key", "make a key for a logo", _key),
+        ("embed", "hide a logo or a message in images", _embed),
+        ("extract", "read the logo or the message from images", _extract),
+        ("verify", "test whether images carry a logo", _verify),
+    ]:
+        command = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.")
+        add_options(command)
+        command.add_argument("--json", action="store_true", help="print one JSON object a line")
+        if name != "verify":
+            command.add_argument("--force", action="store_true", help="replace existing outputs")
+    arguments, unknown = parser.parse_known_args(argv)
+    if arguments.command is None and not unknown:
+        parser.print_help(sys.stderr)
+        parser.exit(FAILED)
+    if mistake := f"unknown argument {unknown[0]}" if unknown else _mistake(arguments):
+        commands.choices.get(arguments.command, parser).error(mistake)
+    return arguments
+
+
+def _demo(command: _Parser) -> None:
+    add = command.add_argument
+    add("photo", nargs="?", type=Path, metavar="PHOTO", help="the cover (default: a drawn one)")
+    _output(command, "FOLDER", f"default: {DEMO_FOLDER}, numbered if that exists")
+    _reading(command)
+
+
+def _logo(command: _Parser) -> None:
+    source = command.add_mutually_exclusive_group(required=True)
+    source.add_argument("logo", nargs="?", type=Path, metavar="LOGO", help="a logo as you have it")
+    source.add_argument("--text", help="a line of text to draw instead")
+    _output(command, "FILE", "the image file to write", required=True)
+    _size_option(command)
+    command.add_argument("--font", type=Path, metavar="FILE", help="a TrueType font for --text")
+    _reading(command)
+
+
+def _key(command: _Parser) -> None:
+    add = command.add_argument
+    add("logo", type=Path, metavar="LOGO", help="the logo's image file")
+    _output(command, "KEY", "the key file to write", required=True)
+    _size_option(command)
+    add(
+        "--scheme",
+        choices=["ordering", "qim"],
+        default="ordering",
+        type=str.lower,
+        help="ordering is the paper's rule, and the default; qim survives JPEG",
+    )
+    add("--psnr", type=float, metavar="DB", help="for qim: lower is stronger (default: 42)")
+    add("--b", type=float, help="for ordering: the paper's margin b (default: order/4 + 0.01)")
+    add("--order", type=_whole(1), metavar="N", help="the side of a block (default: the largest)")
+    add(
+        "--permutation",
+        choices=["ga", "optimal", "random", "identity"],
+        default="ga",
+        help="how the logo is scrambled (default: ga, the paper's genetic algorithm)",
+    )
+    add("--seed", type=_whole(0), metavar="N", help="for a repeatable, and so guessable, key")
+
+
+def _embed(command: _Parser) -> None:
+    _batch(command)
+    _output(command, "PATH", "a file or a folder (default: NAME.marked.png, beside each input)")
+    _logo_options(command, "the logo to hide")
+    group = _secret_options(command)
+    message = group.add_mutually_exclusive_group()
+    message.add_argument("--message", metavar="TEXT", help="the text to hide")
+    message.add_argument("--message-hex", type=_hex, metavar="HEX", help="bytes, such as a UUID")
+    group.add_argument("--psnr", type=float, metavar="DB", help="lower is stronger (default: 42)")
+    command.add_argument(
+        "--format",
+        choices=["png", "jpg", "tif", "webp", "same"],
+        type=lambda name: {"jpeg": "jpg", "tiff": "tif"}.get(name.lower(), name.lower()),
+        help="same keeps each input's extension (default: png, and tif for TIFF inputs)",
+    )
+    command.add_argument("--quality", type=_whole(1, 100), metavar="Q", help="for JPEG and WebP")
+
+
+def _extract(command: _Parser) -> None:
+    _batch(command)
+    _output(command, "PATH", "a file or a folder for logos (default: NAME.logo.png, beside each)")
+    _logo_options(command, "the original logo, to print how well it was recovered")
+    _secret_options(command)
+
+
+def _verify(command: _Parser) -> None:
+    _batch(command)
+    _logo_options(command, "the logo to look for", required=True)
+    command.add_argument(
+        "--alpha",
+        type=_probability,
+        default=1e-6,
+        metavar="P",
+        help="the accepted chance of a false alarm for each image (default: 1e-6)",
+    )
+
+
+def _batch(command: _Parser) -> None:
+    add = command.add_argument
+    add("inputs", nargs="+", type=Path, metavar="IMAGE", help="image files, or folders of them")
+    add("-r", "--recursive", action="store_true", help="go into subfolders")
+    add(
+        "-j",
+        "--jobs",
+        type=_whole(1),
+        default=min(4, os.cpu_count() or 1),
+        metavar="N",
+        help="files to work on at once (default: one a core, at most 4)",
+    )
+    add(
+        "--progress",
+        action=argparse.BooleanOptionalAction,
+        help="show a progress bar; without either, a terminal gets one after a second",
+    )
+    _reading(command)
+
+
+def _reading(command: _Parser) -> None:
+    add = command.add_argument
+    add("--frame", type=_whole(0), metavar="N", help="the frame or page to read, from 0")
+    add("--max-pixels", type=_whole(1), metavar="N", help="the largest image (default: 500000000)")
+
+
+def _output(command: _Parser, metavar: str, help_: str, *, required: bool = False) -> None:
+    # It stays a string, because a Path would lose the closing slash that asks for a folder.
+    command.add_argument("-o", "--output", metavar=metavar, required=required, help=help_)
+
+
+def _size_option(command: _Parser) -> None:
+    help_ = "the watermark's size (default: a file is shrunk to fit 64x64)"
+    command.add_argument("--size", dest="shape", type=_shape, metavar="WxH", help=help_)
+
+
+def _logo_options(command: _Parser, help_: str, *, required: bool = False) -> None:
+    add = command.add_argument_group("for a logo").add_argument
+    add("-k", "--key", type=Path, required=required, help="a key file from hadawm key")
+    add("-l", "--logo", type=Path, required=required, help=help_)
+
+
+def _secret_options(command: _Parser) -> Any:
+    group = command.add_argument_group("for a message")
+    help_ = f"a text file that holds the secret (default: the variable {SECRET_VARIABLE})"
+    group.add_argument("--secret-file", type=Path, metavar="FILE", help=help_)
+    return group
+
+
+def _mistake(arguments: argparse.Namespace) -> str | None:
+    """Return what is wrong with a combination of options, if anything."""
+    given = {name for name, value in vars(arguments).items() if value is not None}
+    given -= {name for name in given if getattr(arguments, name) is False}
+    if getattr(arguments, "output", None) == "":
+        return "--output must not be empty"
+    if arguments.command == "logo" and {"font", "logo"} <= given:
+        return "--font is for --text"
+    if arguments.command == "key":
+        stray, scheme = ("b", "ordering") if arguments.scheme == "qim" else ("psnr", "qim")
+        return f"--{stray} needs --scheme {scheme}" if stray in given else None
+    return _mistake_in_mark(arguments.command, given) if arguments.command in _FOR_LOGOS else None
+
+
+def _mistake_in_mark(command: str, given: set[str]) -> str | None:
+    for name in _FOR_MESSAGES if "key" in given else _FOR_LOGOS[command]:
+        if name in given:
+            reason = "is for messages, and --key for logos" if "key" in given else "needs --key"
+            return f"--{name.replace('_', '-')} {reason}"
+    if command == "embed" and not given & {"logo", "message", "message_hex"}:
+        return "say what to hide: --logo with --key, or --message"
+    if not given & {"key", "secret_file"} and not os.environ.get(SECRET_VARIABLE):
+        return f"a message needs --secret-file or the variable {SECRET_VARIABLE}, a logo --key"
+    return None
+
+
+def _whole(least: int, most: float = math.inf) -> Callable[[str], int]:
+    def convert(text: str) -> int:
+        if not (text.isdecimal() and least <= int(text) <= most):
+            span = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
+            raise argparse.ArgumentTypeError(f"must be a whole number {span}, got {text!r}")
+        return int(text)
+
+    return convert
+
+
+def _probability(text: str) -> float:
+    try:
+        if 0 < float(text) < 1:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"must be a number between 0 and 1, got {text!r}")
+
+
+def _shape(text: str) -> tuple[int, int]:
+    """Return rows and columns for "WIDTHxHEIGHT", or for the side of a square."""
+    match = re.fullmatch(r"([1-9]\d*)(?:[xX×]([1-9]\d*))?", text)
+    if match is None:
+        raise argparse.ArgumentTypeError(f"must be WIDTHxHEIGHT, such as 64x32, got {text!r}")
+    return int(match[2] or match[1]), int(match[1])
+
+
+def _hex(text: str) -> bytes:
+    try:
+        return bytes.fromhex(text.replace("-", ""))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"must be pairs of hex digits, got {text!r}") from None
