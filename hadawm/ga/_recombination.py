@@ -148,14 +148,14 @@ def _leave(table: Order, lengths: NDArray[np.int8], value: int, draw: float, ste
     lots = int(draw * 2.0**52)
     best = _DEAD_END
     for column in range(4):
-        cell = np.int64(table[value, column])
-        length = np.int64(lengths[cell >> 1]) - step
+        cell = int(table[value, column])
+        length = int(lengths[cell >> 1]) - step
         lengths[cell >> 1] = length
         # One number orders the candidates: by cost, then by 13 random bits. It ends in the value.
         cost = 0 if cell & 1 else length + 1
         key = cost << 45 | (lots >> 13 * column & 0x1FFF) << 32 | cell >> 1
         best = min(best, _DEAD_END if length < 0 else key)
-    return -1 if best == _DEAD_END else int(best & 0xFFFFFFFF)
+    return -1 if best == _DEAD_END else best & 0xFFFFFFFF
 
 
 @kernel

@@ -9,16 +9,9 @@ from scipy import stats
 
 from hadawm import ga
 from tests.ga.cases import LOGO
+from tests.ga.own import lose_a_pixel, rotate
 
 quick = partial(ga.compare, LOGO, population=4, generations=3, runs=3, rng=0)
-
-
-def rotate(permutation, rng):
-    return np.roll(permutation, rng.integers(1, permutation.size))
-
-
-def lose_a_pixel(permutation, rng):
-    return permutation[1:]
 
 
 def with_finals(**finals):

@@ -1,0 +1,83 @@
+"""The figures of the crossover comparison.
+
+`curves` maps (logo, generations) to the histories pooled by crossover, and the comparison.
+"""
+
+import numpy as np
+
+from benchmarks import common
+from benchmarks.crossovers_published import COLUMNS, TABLE_2
+from hadawm import ga
+
+# Okabe and Ito's palette, which stays apart under colour blindness.
+COLOURS = {
+    "OX": "#0072b2",
+    "PMX": "#009e73",
+    "CX": "#e69f00",
+    "ER": "#cc79a7",
+    "X": "#d55e00",
+    "random": "#777777",
+}
+
+
+def convergence(curves):
+    """Draw the median best NC by generation, in a band that holds 80% of the runs."""
+    figure, axes = common.subplots(2, 2, size=(8, 6))
+    for axis, ((name, generations), (groups, _)) in zip(axes.flat, curves.items(), strict=True):
+        for crossover, histories in groups.items():
+            low, median, high = np.percentile(histories, [10, 50, 90], axis=0)
+            colour = COLOURS[crossover]
+            axis.fill_between(range(generations + 1), low, high, color=colour, alpha=0.15, lw=0)
+            axis.plot(median, color=colour, label=crossover)
+        axis.set(title=f"{name}, {generations:,} generations", xlabel="generation", ylabel="NC")
+    figure.legend(*axis.get_legend_handles_labels(), loc="outside upper center", ncols=6)
+    return figure
+
+
+def finals(curves):
+    """Draw a box of final NC for each crossover and mutation, with the paper's mean."""
+    figure, axes = common.subplots(2, 2, size=(8, 6))
+    for axis, ((name, generations), (_, result)) in zip(axes.flat, curves.items(), strict=True):
+        places = {}
+        for index, (cell, histories) in enumerate(result.histories.items()):
+            place = index + list(COLOURS).index(cell[0])
+            places.setdefault(cell[0], []).append(place)
+            line = {"color": COLOURS[cell[0]]}
+            axis.boxplot(
+                histories[:, -1],
+                positions=[place],
+                widths=0.7,
+                whis=(0, 100),
+                showcaps=False,
+                boxprops=line,
+                whiskerprops=line,
+                medianprops=line,
+            )
+            if generations == 50 and cell in TABLE_2[name]:
+                published = TABLE_2[name][cell][COLUMNS.index("av_final")]
+                (dot,) = axis.plot(place, published, "k.")
+        bound = axis.axhline(result.lower_bound, c="k", ls=":") if generations > 50 else None
+        axis.set_xticks([np.mean(group) for group in places.values()], list(places))
+        axis.set(title=f"{name}, {generations:,} generations", ylabel="final NC")
+    labels = ["the paper's mean", "lower bound"]
+    figure.legend([dot, bound], labels, loc="outside upper center", ncols=2)
+    return figure
+
+
+def negative(marks):
+    """Draw each logo, its scrambled image as the search goes on, and the optimum."""
+    stages = (0, 50, 1000, 5000)
+    figure, axes = common.subplots(len(marks), len(stages) + 2, size=(8.4, 3.6))
+    for row, (name, logo) in zip(axes, marks.items(), strict=True):
+        permutations = {
+            name: np.arange(logo.size),
+            **{
+                f"generation {n:,}": ga.search(logo, generations=n, rng=0).permutation
+                for n in stages
+            },
+            "optimal": ga.optimal_permutation(logo, rng=0),
+        }
+        for axis, (title, permutation) in zip(row, permutations.items(), strict=True):
+            image = logo.flat[permutation].reshape(logo.shape)
+            common.show(axis, image, f"{title}\nNC {ga.fitness(logo, permutation):.3f}")
+    return figure

@@ -1,0 +1,11 @@
+"""A user's own mutations, in a module that worker processes import quickly."""
+
+import numpy as np
+
+
+def rotate(permutation, rng):
+    return np.roll(permutation, rng.integers(1, permutation.size))
+
+
+def lose_a_pixel(permutation, rng):
+    return permutation[1:]
