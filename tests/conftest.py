@@ -8,10 +8,11 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.samples import INTERPRETED
+
 # Numba's cache ignores changed flags, so runs with bounds checks get a folder of their own.
 _FLAVOUR = "checked" if os.environ.get("NUMBA_BOUNDSCHECK") == "1" else "plain"
 os.environ["NUMBA_CACHE_DIR"] = str(Path(__file__).parents[1] / ".numba_cache" / _FLAVOUR)
-INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT") == "1"
 
 settings.register_profile(
     "hadawm",
@@ -49,3 +50,9 @@ def executor(request):
             Client(cluster) as client,
         ):
             yield client.get_executor()
+
+
+@pytest.fixture
+def thin_bands(monkeypatch):
+    """Split even a small image into many bands."""
+    monkeypatch.setattr("hadawm._base.bands._BAND_BYTES", 1)

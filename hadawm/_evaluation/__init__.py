@@ -1,0 +1,5 @@
+"""Running images × marks × attacks."""
+
+from hadawm._evaluation.grid import evaluate
+
+__all__ = ["evaluate"]

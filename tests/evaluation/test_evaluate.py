@@ -1,0 +1,111 @@
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import hadawm
+from hadawm import QIM, Ordering, attacks, metrics
+from tests.samples import logo, photo
+
+LOGO = logo((6, 6))
+COVERS = [photo((48, 48)), photo((50, 60, 3), "u2")]
+
+
+def test_records_hold_what_the_calls_give_one_by_one():
+    key = hadawm.make_key(LOGO, scheme=QIM(), rng=0)
+    (record,) = hadawm.evaluate({"a": COVERS[0]}, LOGO, keys={"k": key}, attacks="jpeg-30")
+    marked = hadawm.embed(COVERS[0], LOGO, key)
+    attacked = attacks.JPEG(30)(marked)
+    verdict = hadawm.verify(attacked, LOGO, key)
+    assert record == {
+        "image": "a",
+        "mark": "k",
+        "attack": "jpeg-30",
+        "psnr": metrics.psnr(COVERS[0], marked),
+        "ssim": metrics.ssim(COVERS[0], marked),
+        "attacked_psnr": metrics.psnr(COVERS[0], attacked),
+        "nc": verdict.nc,
+        "ber": verdict.ber,
+        "p_value": verdict.p_value,
+        "present": verdict.present,
+        "error": None,
+    }
+
+
+def test_pandas_takes_the_whole_grid():
+    keys = [Ordering(), QIM(), hadawm.make_key(LOGO)]
+    table = pd.DataFrame(hadawm.evaluate(COVERS, LOGO, keys=keys, attacks=["paper", "jpeg-90"]))
+    assert table[["image", "mark", "attack"]].nunique().tolist() == [2, 3, 5]
+    assert len(table) == 30
+    assert table["mark"].iloc[-1].endswith("#2")
+    assert (table["nc"].dtype, table["present"].dtype) == (float, bool)
+
+
+@pytest.mark.compiled
+def test_the_executor_changes_nothing(executor):
+    def run(**options):
+        chosen = ["noise-8", attacks.SaltPepper(0.05), "mirror"]
+        return hadawm.evaluate(COVERS, LOGO, keys=[Ordering(), QIM()], attacks=chosen, **options)
+
+    assert run(rng=1, executor=executor) == run(rng=1) != run(rng=2)
+
+
+def test_one_failure_costs_no_other_record(tmp_path):
+    hadawm.io.write_image(tmp_path / "good.png", COVERS[0])
+    images = [photo((8, 8)), tmp_path / "missing.png", None, tmp_path / "good.png"]
+    chosen = {"tiny": attacks.Scale(0.1), "none": "none"}
+    small, _, missing, _, nothing, _, shrunk, good = hadawm.evaluate(images, LOGO, attacks=chosen)
+    assert "cover is too small" in small["error"]
+    assert missing["error"].startswith("FileNotFoundError")
+    assert nothing["error"].startswith("TypeError")
+    assert "image is too small" in shrunk["error"]
+    assert math.isnan(shrunk["nc"])
+    assert shrunk["psnr"] == good["psnr"]
+    assert (good["image"], good["nc"], good["error"]) == (str(images[-1]), 1, None)
+
+
+@pytest.mark.compiled
+def test_a_message_is_one_more_mark():
+    chosen = ["mirror", attacks.Gain(0.001)]
+    records = hadawm.evaluate([photo((300, 300))], LOGO, message="é", secret="s", attacks=chosen)
+    found = [(record["mark"], record["present"]) for record in records[2:]]
+    assert found == [("message", True), ("message", False)]
+    assert records[2]["psnr"] >= 42
+
+
+def test_a_generator_is_taken_as_the_work_goes():
+    log = []
+
+    def images():
+        for _ in range(3):
+            log.append("made")
+            yield COVERS[0]
+
+    note = attacks.Custom(lambda image, rng: log.append("attacked") or image)
+    hadawm.evaluate(images(), LOGO, attacks=note)
+    assert log == ["made", "attacked"] * 3
+
+
+@pytest.mark.parametrize(
+    ("changes", "error", "words"),
+    [
+        ({"attacks": "jpg"}, ValueError, "'jpeg-90'.*the suites are 'paper'"),
+        ({"attacks": []}, ValueError, "must not be empty"),
+        ({"attacks": np.flipud}, TypeError, "attacks.Custom"),
+        ({"attacks": ["none", attacks.JPEG(5).named("none")]}, ValueError, "different names"),
+        ({"images": COVERS[1]}, TypeError, "single image in a list"),
+        ({"images": "folder"}, TypeError, "iterable of images"),
+        ({"watermark": None}, ValueError, "neither"),
+        ({"watermark": None, "keys": QIM()}, ValueError, "need a watermark"),
+        ({"watermark": LOGO[1:], "keys": hadawm.make_key(LOGO)}, ValueError, "key's shape"),
+        ({"keys": ["qim"]}, TypeError, "scheme must be"),
+        ({"message": "hello"}, ValueError, "go together"),
+        ({"message": "x" * 99, "secret": "s"}, ValueError, "64"),
+        ({"message": "", "secret": "s", "keys": {"message": QIM()}}, ValueError, "not name"),
+        ({"executor": 2}, TypeError, "Executor"),
+    ],
+)
+def test_bad_arguments(changes, error, words):
+    with pytest.raises(error, match=words):
+        hadawm.evaluate(**{"images": COVERS, "watermark": LOGO, **changes})
