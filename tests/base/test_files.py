@@ -1,0 +1,36 @@
+import os
+
+import pytest
+
+from hadawm._base.files import as_path, write_atomically
+
+
+def test_a_failed_write_leaves_the_old_file_and_no_litter(tmp_path, monkeypatch):
+    def fail(_):
+        raise OSError(28, "No space left on device")
+
+    path = tmp_path / "file"
+    path.write_bytes(b"old")
+    monkeypatch.setattr(os, "fsync", fail)
+    with pytest.raises(OSError, match=r"No space left.*file'"):
+        write_atomically(path, b"new")
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX links and permissions")
+def test_a_link_and_the_permissions_stay(tmp_path):
+    path, link = tmp_path / "file", tmp_path / "link"
+    path.touch(0o640)
+    link.symlink_to(path)
+    write_atomically(link, b"new")
+    assert link.is_symlink()
+    assert (path.read_bytes(), path.stat().st_mode & 0o777) == (b"new", 0o640)
+
+
+def test_errors_name_the_users_path(tmp_path):
+    with pytest.raises(FileNotFoundError, match="wanted"):
+        write_atomically(tmp_path / "missing" / "wanted", b"")
+    with pytest.raises(IsADirectoryError):
+        write_atomically(tmp_path, b"")
+    with pytest.raises(TypeError, match="path must be a str or a path, got int"):
+        as_path("path", 3)

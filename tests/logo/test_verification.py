@@ -1,0 +1,112 @@
+import itertools
+
+import numpy as np
+import pytest
+from scipy import ndimage, stats
+from skimage import data
+
+import hadawm
+from benchmarks import logos, verification
+from hadawm import QIM, Ordering, attacks
+from hadawm._logo import significance
+from tests.samples import hostile, logo, photo
+
+KINDS = ["ga", "optimal", "random", "identity"]
+
+
+@pytest.mark.parametrize("scheme", [Ordering(), QIM()])
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_mark_is_found_and_its_cover_is_not(scheme, kind):
+    cover, watermark = photo((48, 48)), np.tri(12, dtype=bool)
+    key = hadawm.make_key(watermark, scheme=scheme, permutation=kind, rng=0)
+    verdict = hadawm.verify(hadawm.embed(cover, watermark, key), watermark, key)
+    assert verdict
+    assert (verdict.present, verdict.nc, verdict.ber) == (True, 1, 0)
+    assert np.array_equal(verdict.watermark, watermark)
+    assert hadawm.verify(cover, watermark, key).present is False
+
+
+@pytest.mark.compiled
+def test_qim_is_found_after_jpeg_30():
+    key = hadawm.make_key(logos.stop(), scheme=QIM(), rng=0)
+    marked = hadawm.embed(data.camera(), logos.stop(), key)
+    assert hadawm.verify(attacks.JPEG(30)(marked), logos.stop(), key).p_value < 1e-100
+
+
+@pytest.mark.compiled
+def test_a_blank_page_scores_a_high_nc_and_no_verdict():
+    key = hadawm.make_key(logos.fama(), rng=0)
+    verdict = hadawm.verify(hostile("white", (512, 512), "u1"), logos.fama(), key)
+    assert (round(verdict.nc, 2), verdict.p_value) == (0.90, 1)
+
+
+@pytest.mark.compiled
+def test_false_alarms_stay_below_alpha():
+    groups = verification.null_p_values([photo((512, 512))], keys=8, rng=0)
+    p_values = np.concatenate(list(groups.values()))
+    for alpha in (0.1, 0.01, 0.001):
+        assert np.sum(p_values < alpha) <= stats.binom.ppf(0.999, len(p_values), alpha)
+
+
+@pytest.mark.compiled
+def test_another_optimal_key_is_no_match():
+    """Both keys avoid the logo's white, so their scrambled logos do resemble each other."""
+    watermark = logo((64, 64), 0.4)
+    mine, other = (hadawm.make_key(watermark, permutation="optimal", rng=seed) for seed in (1, 2))
+    verdict = hadawm.verify(hadawm.embed(photo((512, 512)), watermark, other), watermark, mine)
+    assert verdict.nc > 0.6
+    assert verdict.p_value > 0.001
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize("shift", [0, 3])
+def test_a_picture_that_reads_as_the_logo_is_no_match(shift):
+    """Soft diagonal stripes happen to order the paper's two coefficients like their own tone."""
+    y, x = np.indices((512, 512))
+    picture = 0.5 + 0.4 * np.sin((x + y) * np.pi / 32)
+    key = hadawm.make_key(np.ones((64, 64)), permutation=np.roll(np.arange(4096), shift))
+    verdict = hadawm.verify(picture, hadawm.extract(picture, key), key)
+    assert (verdict.nc, verdict.p_value) == (1, 1)
+
+
+def test_overlap_test_equals_counting_every_shuffle():
+    strata = np.array([1, 1, 1, 1, 0, 0, 0, 0, 0], bool)
+    for seed in range(12):
+        read, written = logo((2, 9), seed=seed)
+        shuffles = itertools.product(*map(itertools.permutations, (written[:4], written[4:])))
+        overlaps = np.array([np.sum(read & (first + second)) for first, second in shuffles])
+        expected = np.mean(overlaps >= np.sum(read & written))
+        assert significance.overlap_test(read, written, strata) == pytest.approx(expected)
+
+
+def test_overlap_test_is_accurate_far_into_the_tail():
+    written = logo((64, 64), 0.22)
+    read = written ^ logo((64, 64), 0.3, seed=1)
+    expected = stats.hypergeom.sf(np.sum(read & written) - 1, 4096, read.sum(), written.sum())
+    found = significance.overlap_test(read, written, np.zeros_like(read))
+    assert 0 < expected < 1e-80
+    assert found == pytest.approx(expected, rel=1e-8, abs=0)
+
+
+def test_structured_permutations_are_told_from_shuffles():
+    watermark = logos.stop()
+    for structured in (watermark, ~watermark, watermark.T, np.roll(watermark, 77)):
+        assert not significance.looks_shuffled(structured, watermark)
+    for source in (watermark, ndimage.binary_erosion(watermark)):
+        for seed in range(50):
+            shuffled = np.random.default_rng(seed).permutation(source.ravel()).reshape(64, 64)
+            assert significance.looks_shuffled(shuffled, source)
+
+
+@pytest.mark.parametrize("scheme", [Ordering(), QIM()])
+@pytest.mark.parametrize("colour", [0, 1])
+def test_a_one_colour_logo_is_never_found(scheme, colour):
+    watermark = np.full((4, 4), colour)
+    key = hadawm.make_key(watermark, scheme=scheme)
+    assert hadawm.verify(hadawm.embed(photo((16, 16)), watermark, key), watermark, key).p_value == 1
+
+
+@pytest.mark.parametrize("alpha", [0, 1, -0.1, np.nan])
+def test_alpha_is_checked(alpha):
+    with pytest.raises(ValueError, match="alpha must"):
+        hadawm.verify(photo((8, 8)), [[1]], hadawm.make_key([[1]]), alpha=alpha)

@@ -1,0 +1,54 @@
+import math
+
+import numpy as np
+import pytest
+from skimage import metrics as reference
+
+from hadawm import metrics
+from tests.samples import logo, photo
+
+
+@pytest.mark.usefixtures("thin_bands")
+@pytest.mark.parametrize(("dtype", "white"), [("u1", 255), ("u2", 65535), ("f8", 1)])
+@pytest.mark.parametrize("shape", [(20, 31), (12, 9, 3)])
+def test_image_metrics_equal_scikit_images(shape, dtype, white):
+    a, b = photo(shape, dtype), photo(shape, dtype, seed=1)
+    ssim = reference.structural_similarity(
+        a, b, data_range=white, channel_axis=2 if a.ndim == 3 else None
+    )
+    assert metrics.mse(a, b) == pytest.approx(reference.mean_squared_error(a, b))
+    assert metrics.psnr(a, b) == pytest.approx(
+        reference.peak_signal_noise_ratio(a, b, data_range=white)
+    )
+    assert metrics.ssim(a, b) == pytest.approx(ssim)
+
+
+def test_alpha_does_not_flatter_the_psnr():
+    a, b = photo((8, 8, 4)), photo((8, 8, 4), seed=1)
+    assert metrics.psnr(a, b) == metrics.psnr(a[..., :3], b[..., :3])
+    assert metrics.psnr(a, a) == math.inf
+
+
+def test_watermark_metrics_equal_their_formulas():
+    a, b = logo((9, 7), 0.3), logo((9, 7), 0.6, seed=1)
+    assert metrics.nc(a * 255, b) == pytest.approx(np.sum(a * b) / np.sqrt(a.sum() * b.sum()))
+    assert metrics.ber(a * 255, b) == np.mean(a != b)
+
+
+def test_black_does_not_divide_by_zero():
+    assert (metrics.nc([0, 0], [0, 0]), metrics.nc([0, 0], [0, 1])) == (1, 0)
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "words"),
+    [
+        (lambda: metrics.psnr(photo((8, 8)), photo((8, 8, 1))), ValueError, "same shape"),
+        (lambda: metrics.mse(photo((8, 8)), photo((8, 8), "f4")), TypeError, "same dtype"),
+        (lambda: metrics.ssim(photo((6, 8)), photo((6, 8))), ValueError, "at least 7×7"),
+        (lambda: metrics.nc([[0, 1]], [[0], [1]]), ValueError, "same shape"),
+        (lambda: metrics.ber([0, 1], [0, 7]), ValueError, "b must be two-valued"),
+    ],
+)
+def test_bad_input(call, error, words):
+    with pytest.raises(error, match=words):
+        call()

@@ -1,0 +1,100 @@
+"""The paper's formulas and the QIM format, transcribed literally: slow and plainly right."""
+
+import hashlib
+import math
+
+import numpy as np
+
+from hadawm.transforms import hadamard
+
+
+def forward(image, h):
+    """Equation 4, block by block."""
+    n = len(h)
+    rows = range(0, image.shape[0], n)
+    columns = range(0, image.shape[1], n)
+    return np.array([[h @ image[y : y + n, x : x + n] @ h.T / n for x in columns] for y in rows])
+
+
+def blocks(image, shape, order=None):
+    """Yield each bit's position and the slices of its block."""
+    height, width = image.shape[0] // shape[0], image.shape[1] // shape[1]
+    n = order or min(height, width, 128) // 4 * 4
+    for i, j in np.ndindex(shape):
+        yield (i, j), np.s_[i * height : i * height + n, j * width : j * width + n]
+
+
+def white(image):
+    return 1.0 if image.dtype.kind == "f" else float(np.iinfo(image.dtype).max)
+
+
+def colours(image):
+    """Return a view of the channels before alpha."""
+    layers = np.atleast_3d(image)
+    return layers[..., : 3 if layers.shape[2] >= 3 else 1]
+
+
+def thousandths(block):
+    """Return 1000 times the luma, which keeps integer pixels exact."""
+    values = colours(block).astype(float)
+    return values @ [299, 587, 114] if values.shape[2] == 3 else 1000 * values[..., 0]
+
+
+def default_pair(order):
+    return ((2, 2), (2, 3)) if order == 4 else ((2, 2), (2, 4))
+
+
+def embed(cover, watermark, b=None, coefficients=None, order=None):
+    """Section 3.1."""
+    marked = cover.copy()
+    for position, place in blocks(cover, watermark.shape, order):
+        luma = thousandths(cover[place])
+        n = len(luma)
+        h = hadamard(n)
+        one, two = coefficients or default_pair(n)
+        strength = (b or n / 4 + 0.01) * white(cover) / 255
+        before = h @ luma @ h.T / n / 1000
+        after = before.copy()
+        d = abs(before[one] - before[two]) / 2
+        if not watermark[position] and before[two] <= before[one]:
+            after[one], after[two] = before[one] - d - strength, before[two] + d + strength
+        if watermark[position] and before[two] >= before[one]:
+            after[one], after[two] = before[one] + d + strength, before[two] - d - strength
+        change = h.T @ after @ h / n - luma / 1000
+        values = colours(cover[place]) + change[..., None]
+        if cover.dtype.kind == "u":
+            # The inner rounding removes float error, which would decide exact halves at random.
+            values = np.floor(values.round(8) + 0.5)
+        colours(marked)[place] = values.clip(0, white(cover))
+    return marked
+
+
+def extract(image, shape, coefficients=None, order=None):
+    """Section 3.2."""
+    bits = np.empty(shape, bool)
+    for position, place in blocks(image, shape, order):
+        luma = thousandths(image[place])
+        h = hadamard(len(luma))
+        one, two = coefficients or default_pair(len(luma))
+        transformed = h @ luma @ h.T / len(luma)
+        bits[position] = not transformed[two] > transformed[one]
+    return bits
+
+
+def qim_phases(image, key):
+    """Return each block's place on its lattice, from 0 to 1, as the format page defines it."""
+    count = math.prod(key.shape)
+    stream = hashlib.shake_256(b"hadawm/qim/1\0" + key._secret).digest(2 * count)
+    words = np.frombuffer(stream, "<u2").reshape(key.shape).astype(int)
+    phases = np.empty(key.shape)
+    for position, place in blocks(image, key.shape, key.scheme.order):
+        luma = thousandths(image[place]) / 1000 * 255 / white(image)
+        n = len(luma)
+        halves = np.where(np.arange(n) < n // 2, 1, -1)
+        flip = -1 if words[position] % 2 else 1
+        total = np.sum(luma * (halves[None, :] + flip * halves[:, None]))
+        mse = 255**2 / 10 ** (key.scheme.psnr / 10)
+        move = math.sqrt(6 * mse * image.shape[0] * image.shape[1] / (count * n * n))
+        step = max(2 * n * n * min(move, 63), 16)
+        phases[position] = (total / step - words[position] // 2 / 32768) % 1
+    return phases
