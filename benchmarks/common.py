@@ -41,9 +41,9 @@ def load_images(folder, samples=COLOUR_SAMPLES):
     return {path.stem: hadawm.io.read_image(path) for path in paths}
 
 
-def gray_square(image, side=512):
-    """Return the central square of an 8-bit image in gray, enlarged if it is too small."""
-    picture = Image.fromarray(image).convert("L")
+def square(image, *, mode="L", side=512):
+    """Return the central square of an 8-bit image, enlarged if it is too small."""
+    picture = Image.fromarray(image).convert(mode)
     size = min(side, *picture.size)
     left, top = (picture.width - size) // 2, (picture.height - size) // 2
     return np.asarray(picture.crop((left, top, left + size, top + size)).resize((side, side)))
