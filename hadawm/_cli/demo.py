@@ -58,7 +58,7 @@ def demo(arguments: Namespace) -> int:
         "scrambled": f"NC {scrambled_nc:.4f} with the logo, after the genetic algorithm",
         "marked": f"PSNR {psnr:.2f} dB against the cover",
         "recovered": f"NC {nc:.4f} with the logo, read without the cover",
-        "key": "all that reading needs",
+        "key": "the key: seeded, so for this demo only",
     }
     width = max(len(str(path)) for path in paths.values())
     for name, note in notes.items():

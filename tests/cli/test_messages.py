@@ -1,0 +1,63 @@
+import shlex
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import hadawm
+from hadawm.io import read_image, write_image
+from tests.io.samples import assert_same, photo
+
+UUID = "123e4567-e89b-12d3-a456-426614174000"
+
+
+@pytest.fixture
+def cover(run, monkeypatch):
+    monkeypatch.setenv("HADAWM_SECRET", "my secret")
+    write_image("photo.png", photo((256, 256))[..., 0])
+
+
+def test_the_commands_agree_with_the_library(run, monkeypatch):
+    # Without the JIT, only a flat cover and an image too small to search are quick.
+    cover = np.full((96, 96), 128, np.uint8)
+    write_image("photo.png", cover)
+    write_image("icon.png", cover[:8, :8])
+    monkeypatch.setenv("HADAWM_SECRET", "my secret")
+    result = run("embed photo.png --message 'Zoë 水' --psnr 40")
+    assert (result.status, result.err) == (0, "")
+    expected = hadawm.embed_message(cover, "Zoë 水", "my secret", psnr=40)
+    assert_same(read_image("photo.marked.png"), expected)
+
+    monkeypatch.delenv("HADAWM_SECRET")
+    Path("secret.txt").write_text("my secret\n")
+    result = run("extract photo.marked.png icon.png --secret-file secret.txt")
+    assert result == (1, 'photo.marked.png: "Zoë 水"\nicon.png: no message\n', "")
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize(
+    ("option", "value", "text", "data", "shown"),
+    [
+        ("--message-hex", UUID, None, UUID.replace("-", ""), "hex 123e4567e89b"),
+        ("--message", "", "", "", '""'),
+        ("--message", "a\n\x1b[2J", "a\n\x1b[2J", "610a1b5b324a", r'"a\n\x1b[2J"'),
+    ],
+)
+def test_any_message_is_shown_on_one_line(run, cover, option, value, text, data, shown):
+    assert run(f"embed photo.png {option} {shlex.quote(value)} -o a.png").status == 0
+    assert run("extract a.png").out.startswith(f"a.png: {shown}")
+    write_image("a.png", read_image("a.png")[:, ::-1])
+    (record,) = run("extract a.png --json").records
+    assert (record["text"], record["hex"], record["mirrored"]) == (text, data, True)
+
+
+@pytest.mark.compiled
+def test_a_message_that_saving_destroys(run, cover):
+    status, _, err = run("embed photo.png --message hello -o a.jpg --quality 1")
+    assert status == 1
+    assert "a.jpg: saving destroyed the message; use PNG" in err
+
+
+def test_a_message_that_is_too_long(run, cover, contents):
+    assert run(f"embed photo.png --message {'x' * 65}").refused("64")
+    assert list(contents()) == ["photo.png"]
