@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -65,8 +66,15 @@ def _masking(plane: Plane) -> Plane:
     The weight rises with the local deviation, then falls again: at a sharp edge a strong mark
     shows as a halo, and the reader learns little there.
     """
-    moments = np.empty((2, plane.shape[0] // _CELL, plane.shape[1] // _CELL), np.float32)
-    _cell_moments(plane, moments)
+    rows, columns = plane.shape[0] // _CELL, plane.shape[1] // _CELL
+    strips = plane[: rows * _CELL, : columns * _CELL].reshape(rows, _CELL, -1)
+    moments = np.zeros((2, rows, columns), np.float32)
+    for moment, sums in zip(
+        moments, (strips.sum(axis=1), np.einsum("ijk,ijk->ik", strips, strips)), strict=True
+    ):
+        for column in range(_CELL):
+            moment += sums[:, column::_CELL]
+    moments /= np.float32(_CELL**2)
     for view in (moments, moments.swapaxes(1, 2)):
         step = np.diff(view, axis=1) / np.float32(6)
         view[:, :-1] += step
@@ -82,24 +90,29 @@ def _gain(cover: Image, pattern: Plane, zoom: int, error: float, loss: float) ->
     judged twice: pixel for pixel, and as the picture looks when shrunk to the tile's resolution.
     """
     rounds = cover.dtype.char == "B"
-    power = float(np.einsum("ij,ij->i", pattern, pattern).sum()) / pattern.size
-    gain = math.sqrt(error / power)
+    power = pixels.enlarged_power(pattern, zoom)
+    gain = 2 * math.sqrt(error / power)
     for spacing in sorted({1, zoom}):
         colours, changes = _windows(cover, pattern, zoom, spacing)
-        sums = np.empty((5, changes.shape[1]), np.float32)
         # The sample's share of the pattern's power is known, so it need not blur the error.
-        share = float(np.square(changes).mean()) / power if spacing == zoom == 1 else 1.0
-
-        def excess(
-            trial: float,
-            sample: tuple[Plane, Plane, Plane] = (colours, changes, sums),
-            share: float = share,
-        ) -> float:
-            squared, lost = _distortion(*sample, np.float32(trial), rounds)
-            return max(squared / share / error, lost / loss)
-
-        gain = _solve(excess, gain if spacing > 1 else 2 * gain)
+        share = max(float(np.square(changes).mean()) / power, 1e-6)
+        gain = _solve(partial(_excess, colours, changes, rounds, share * error, loss), gain)
     return gain
+
+
+def _excess(
+    colours: Plane, changes: Plane, rounds: bool, error: float, loss: float, gain: float
+) -> float:
+    """Return the greater of the two distortions, each as a share of its limit."""
+    sums = np.zeros((len(colours), 5, _WINDOWS), np.float32)
+    _sum_windows(colours, changes, np.float32(gain), rounds, sums)
+    mean, square, shift, squared_shift, product = sums.swapaxes(0, 1) / np.float32(_WINDOW**2)
+    sample = np.float32(_WINDOW**2 / (_WINDOW**2 - 1))
+    added = sample * (squared_shift - shift**2)
+    shared = sample * (square + product - mean * (mean + shift))
+    luminance = 1 - shift**2 / (mean**2 + (mean + shift) ** 2 + 2.55**2)
+    lost = 1 - luminance * (1 - added / (2 * shared + added + 7.65**2))
+    return max(float(squared_shift.mean()) / error, float(lost.mean()) / loss)
 
 
 def _solve(excess: Callable[[float], float], most: float) -> float:
@@ -145,19 +158,6 @@ def _windows(cover: Image, pattern: Plane, zoom: int, spacing: int) -> tuple[Pla
 
 
 @kernel
-def _cell_moments(plane: Plane, moments: Plane) -> None:
-    for y in range(moments.shape[1]):
-        for x in range(moments.shape[2]):
-            total = squares = np.float32(0)
-            for row in range(_CELL):
-                for column in range(_CELL):
-                    value = plane[_CELL * y + row, _CELL * x + column]
-                    total += value
-                    squares += value * value
-            moments[0, y, x], moments[1, y, x] = total / _CELL**2, squares / _CELL**2
-
-
-@kernel
 def _modulate(band: Plane, start: int, strip: Plane, weights: Plane) -> None:
     """Replace a band of luma by the weighted tile."""
     zero, one = np.float32(0), np.float32(1)
@@ -175,34 +175,21 @@ def _modulate(band: Plane, start: int, strip: Plane, weights: Plane) -> None:
 
 
 @kernel
-def _distortion(
-    colours: Plane, changes: Plane, sums: Plane, gain: np.float32, rounds: bool
-) -> tuple[float, float]:
-    """Return the mean squared error and the mean loss of SSIM over the sampled windows."""
-    size, count = changes.shape
-    squared = lost = 0.0
+def _sum_windows(
+    colours: Plane, changes: Plane, gain: np.float32, rounds: bool, sums: Plane
+) -> None:
+    """Sum over each window: the cover, its square, the stored change, its square, their product."""
     for colour in range(len(colours)):
-        for k in range(5):
-            for n in range(count):
-                sums[k, n] = 0
-        for pixel in range(size):
-            for n in range(count):
+        for pixel in range(len(changes)):
+            for n in range(changes.shape[1]):
                 old = colours[colour, pixel, n]
                 change = gain * changes[pixel, n]
                 change = np.rint(change) if rounds else change
                 change = change if change > -old else -old
                 room = np.float32(255) - old
                 change = change if change < room else room
-                sums[0, n] += old
-                sums[1, n] += old * old
-                sums[2, n] += change
-                sums[3, n] += change * change
-                sums[4, n] += old * change
-        for n in range(count):
-            mean, shift = sums[0, n] / size, sums[2, n] / size
-            added = (sums[3, n] - size * shift * shift) / (size - 1)
-            shared = (sums[1, n] + sums[4, n] - size * mean * (mean + shift)) / (size - 1)
-            luminance = 1 - shift * shift / (mean * mean + (mean + shift) ** 2 + 2.55**2)
-            lost += 1 - luminance * (1 - added / (2 * shared + added + 7.65**2))
-            squared += sums[3, n] / size
-    return squared / (count * len(colours)), lost / (count * len(colours))
+                sums[colour, 0, n] += old
+                sums[colour, 1, n] += old * old
+                sums[colour, 2, n] += change
+                sums[colour, 3, n] += change * change
+                sums[colour, 4, n] += old * change

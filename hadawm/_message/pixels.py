@@ -44,6 +44,24 @@ def enlarge(plane: Plane, zoom: int, start: int, stop: int, width: int) -> Plane
     return result
 
 
+def enlarged_power(plane: Plane, zoom: int) -> float:
+    """Return very nearly the mean square of the enlarged `plane`, without enlarging it."""
+    # A blend of two neighbours with weights w and 1 − w takes w(1 − w) of each one's square and
+    # gives it to their product.
+    _, weights = neighbours(np.arange(zoom, 2 * zoom), zoom, 4)
+    mixed = float(2 * np.mean(weights * (1 - weights)))
+
+    def product(first: Plane, second: Plane) -> float:
+        return float(np.einsum("ij,ij->i", first, second).sum()) / first.size
+
+    power = product(plane, plane)
+    if zoom == 1:
+        return power
+    sides = product(plane[1:], plane[:-1]) + product(plane[:, 1:], plane[:, :-1])
+    corners = product(plane[1:, 1:], plane[:-1, :-1]) + product(plane[1:, :-1], plane[:-1, 1:])
+    return (1 - mixed) ** 2 * power + mixed * (1 - mixed) * sides + mixed**2 * corners / 2
+
+
 def neighbours(
     pixels: NDArray[np.intp], zoom: int, size: int
 ) -> tuple[NDArray[np.intp], NDArray[np.float32]]:
@@ -82,6 +100,11 @@ def add(cover: Image, pattern: Plane, zoom: int, gain: float, marked: Image) -> 
 def _rows(band: Image) -> NDArray[Any]:
     """Return one row of interleaved samples for each row of pixels, in a dtype numba knows."""
     dtype = "f" if band.dtype.char == "e" else band.dtype.char
+    if band.ndim == 3 and band.strides[1:] != (band.shape[2] * band.itemsize, band.itemsize):
+        # NumPy copies a reversed or planar image far faster by channels than by pixels.
+        whole, band = band, np.empty(band.shape, dtype)
+        for channel in range(band.shape[2]):
+            band[..., channel] = whole[..., channel]
     return kernel_input(band, dtype).reshape(len(band), -1)
 
 
@@ -90,6 +113,15 @@ def _weigh(sums: Plane, count: int, line: Plane) -> None:
     for x in range(len(line)):
         at = count * x
         line[x] = _RED * sums[at] + _GREEN * sums[at + 1] + _BLUE * sums[at + 2]
+
+
+@helper
+def _spread(line: Plane, step: np.float32, count: int, changes: Plane) -> None:
+    """Give each pixel's change to its colours. Alpha's entries stay zero."""
+    last = 2 if count >= 3 else 0
+    for x in range(len(line)):
+        at = count * x
+        changes[at] = changes[at + last // 2] = changes[at + last] = step * line[x]
 
 
 @kernel
@@ -158,17 +190,12 @@ def _add(
     result: NDArray[Any],
 ) -> None:
     for y in range(len(rows)):
-        # Alpha's entries of `changes` stay zero.
-        for x in range(pattern.shape[1]):
-            change = step * pattern[y, x]
-            if rounds:
-                change = np.rint(change)
-            at = np.uint64(count * x)
-            changes[at] = change
-            if count >= 3:
-                changes[at + np.uint64(1)] = changes[at + np.uint64(2)] = change
+        if count == 3:
+            _spread(pattern[y], step, 3, changes)
+        else:
+            _spread(pattern[y], step, count, changes)
         for x in range(len(changes)):
-            value = rows[y, x] + changes[x]
+            value = rows[y, x] + (np.rint(changes[x]) if rounds else changes[x])
             value = value if value < white else white
             value = value if value > 0 else np.float32(0)
             result[y, x] = value

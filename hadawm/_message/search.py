@@ -32,6 +32,7 @@ _FLOORS = (100.0, 3.0)
 _REGION_PIXELS = 800_000
 _MAX_REGIONS = 16
 _WINDOW = 256
+_CROP_ZOOM = 12
 
 
 class Reading(NamedTuple):
@@ -74,27 +75,30 @@ class Reader:
 
     def _search(self, image: Image) -> Iterator[Reading | None]:
         height, width = image.shape[:2]
+        # Crops, mirrors and quarter turns need no lattice, nor even two repeats.
+        zoom = zoom_for(height, width)
+        yield self._try_upright(image, zoom)
         factors = _factors(height, width)
         for factor in factors:
-            for region in _regions(image, factor):
-                # A crop too small to repeat can still be read at its original scale.
-                if factor == 1:
-                    yield self._try(region, np.eye(3))
+            for region in _regions(image, factor, _MAX_REGIONS):
                 for merit, basis in _lattices(region.white, factor):
                     if merit > -1:
                         yield self._try(region, geometry.from_basis(basis))
-        for zoom in range(2, min(height, width) // 64 + 1):
-            if min(height, width) < 3 * PERIOD * zoom and zoom <= 12:
-                for region in _regions(image, zoom, most=1):
-                    yield self._try(region, np.eye(3))
+        for larger in range(zoom + 1, _CROP_ZOOM + 1):
+            if 64 * larger <= min(height, width) < 3 * PERIOD * larger:
+                yield self._try_upright(image, larger)
         # Under perspective, only a small window has a lattice.
-        for factor in factors[:3]:
-            for region in _regions(image, factor, most=2):
+        for factor in factors[:2]:
+            for region in _regions(image, factor, 2 if factor >= 1 else 1):
                 for top, left in _windows(*region.white.shape):
                     window = region.white[top : top + _WINDOW, left : left + _WINDOW]
                     for merit, basis in _lattices(window, factor)[:2]:
                         if merit > 1:
                             yield self._try(region, geometry.from_basis(basis), (top, left))
+
+    def _try_upright(self, image: Image, zoom: int) -> Reading | None:
+        regions = _regions(image, zoom, _MAX_REGIONS)
+        return next(filter(None, (self._try(region, np.eye(3)) for region in regions)), None)
 
     def _try(
         self, region: _Region, pose: Pose, corner: tuple[int, int] | None = None
@@ -152,7 +156,7 @@ def _lattices(white: Plane, factor: float) -> list[tuple[float, lattice.Bases]]:
     return lattice.find(white, 42 if factor < 1 else 60, 128)
 
 
-def _regions(image: Image, factor: float, most: int = _MAX_REGIONS) -> Iterator[_Region]:
+def _regions(image: Image, factor: float, most: int) -> Iterator[_Region]:
     """Yield the image shrunk by `factor` in parts of bounded size; nothing if over `most`."""
     height, width = image.shape[:2]
     rows = columns = 1

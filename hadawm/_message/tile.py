@@ -25,7 +25,9 @@ COLUMN_FREQUENCY = np.fft.rfftfreq(PERIOD)[None, :]
 _WALSH = (
     np.repeat([[1, 1, 1, 1], [1, 1, -1, -1], [1, -1, -1, 1], [1, -1, 1, -1]], 2, axis=1) / 8**0.5
 )
-_SYNTHESIS = np.kron(np.eye(BLOCKS), _WALSH.T)
+# Blocks start half-way across JPEG's. On its grid, every chip of a blank page would fall just
+# short of a quantisation step; off it, chips add up and many pass.
+_SYNTHESIS = np.roll(np.kron(np.eye(BLOCKS), _WALSH.T), 4, axis=0)
 _SEQUENCIES = sorted(np.ndindex(4, 4), key=lambda pair: (pair[0] ** 2 + pair[1] ** 2, pair))[1:]
 _PILOTS = 20
 _CHIPS = len(_SEQUENCIES) * BLOCKS**2

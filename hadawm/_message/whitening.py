@@ -81,24 +81,22 @@ def _whiten(
             count = min(_BATCH, (width - x) // _BLOCK)
             for row in range(_BLOCK):
                 line = plane[y + row, x:]
-                for n in range(count):
-                    for column in range(_BLOCK):
-                        blocks[(row * _BLOCK + column) * _BATCH + n] = line[n * _BLOCK + column]
-            _transform(matrices[0], blocks, spare, count)
-            _transform(matrices[0], spare, blocks, count)
-            for n in range(count):
-                blocks[n] = 0
-            for at in range(len(blocks)):
-                power[at] = blocks[at] * blocks[at]
-            _transform(matrices[1], power, spare, count)
-            _transform(matrices[1], spare, power, count)
-            for at in range(len(blocks)):
-                power[at] = blocks[at] / (power[at] + floor)
-            _transform(matrices[2], power, spare, count)
-            _transform(matrices[2], spare, blocks, count)
+                for at in range(count * _BLOCK):
+                    blocks[(row * _BLOCK + (at & 7)) * _BATCH + (at >> 3)] = line[at]
+            # One loop for the three 2-D transforms, since each call of one is compiled anew.
+            for step in range(6):
+                both = power if step >> 1 == 1 else blocks
+                source, target = (spare, both) if step & 1 else (both, spare)
+                _transform(matrices[step >> 1], source, target, count)
+                if step == 1:
+                    for at in range(len(blocks)):
+                        blocks[at] = blocks[at] if at >= _BATCH else np.float32(0)
+                        power[at] = blocks[at] * blocks[at]
+                elif step == 3:
+                    for at in range(len(blocks)):
+                        blocks[at] /= power[at] + floor
             for row in range(_BLOCK):
                 line = result[y + row, x:]
-                for n in range(count):
-                    for column in range(_BLOCK):
-                        value = blocks[(row * _BLOCK + column) * _BATCH + n]
-                        line[n * _BLOCK + column] = keep * line[n * _BLOCK + column] + value
+                for at in range(count * _BLOCK):
+                    value = blocks[(row * _BLOCK + (at & 7)) * _BATCH + (at >> 3)]
+                    line[at] = keep * line[at] + value
