@@ -15,7 +15,7 @@ SLACK = 1 / 8
 """The furthest that embedding leaves a sum from its point, in steps. A quarter would misread."""
 
 _STRAY = 0.14  # the slack, and room for float error
-_CLIPPED_REACH = 0.7  # √½: with half its pixels stuck, a block goes this far at the same cost
+_CLIPPED_REACH = 0.75  # with half its pixels stuck, a block goes about this far at the same cost
 _GAINS = 2.0 ** np.linspace(-1, 1, 801)
 _UNIT_GAIN = len(_GAINS) // 2
 _SAMPLE = 4096  # blocks that vote on the gain
