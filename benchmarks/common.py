@@ -49,6 +49,13 @@ def square(image, *, mode="L", side=512):
     return np.asarray(picture.crop((left, top, left + size, top + size)).resize((side, side)))
 
 
+def tiled(image, shape):
+    """Return an image of this height and width, paved with mirrored copies of `image`."""
+    spare = [(0, max(0, want - have)) for want, have in zip(shape, image.shape, strict=False)]
+    padded = np.pad(image, spare + [(0, 0)] * (image.ndim - 2), mode="symmetric")
+    return np.ascontiguousarray(padded[: shape[0], : shape[1]])
+
+
 def report(title, rows, path):
     """Print a list of dicts as a table, and write it to `path` as CSV."""
     columns = list(dict.fromkeys(name for row in rows for name in row))
@@ -120,6 +127,27 @@ def _time(function, calls):
     for _ in range(calls):
         function()
     return (time.perf_counter() - start) / calls
+
+
+def require(condition, claim):
+    """Stop the benchmark unless a contender's result is right."""
+    if not condition:
+        raise SystemExit(f"not timed: {claim}")
+
+
+def faster(work, ours, against, theirs, target):
+    """Return a row of the speed table that says how many times faster we are."""
+    return _speed_row(work, ours, against, theirs, theirs / ours, f"≥ {target}× faster")
+
+
+def at_most(work, ours, against, theirs, target):
+    """Return a row of the speed table that says how many times as long we take."""
+    return _speed_row(work, ours, against, theirs, ours / theirs, f"≤ {target}× as long")
+
+
+def _speed_row(work, ours, against, theirs, ratio, target):
+    times = {"ours_ms": 1e3 * ours, "against": against, "theirs_ms": 1e3 * theirs}
+    return {"work": work, **times, "ratio": ratio, "target": target}
 
 
 def hardware():
