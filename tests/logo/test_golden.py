@@ -1,0 +1,58 @@
+"""Version 1 of the key file and of both marks. These files are released: never make them anew."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import hadawm
+from hadawm import QIM, Key, Ordering
+
+FOLDER = Path(__file__).parents[1] / "golden" / "logo"
+LOGO = np.array([[bit == "#" for bit in row] for row in ("#.##.", "##..#", "#...#", ".###.")])
+SCHEMES = {
+    "ordering": Ordering(),
+    "ordering-custom": Ordering(b=6.5, coefficients=((1, 3), (2, 1)), order=4),
+    "qim": QIM(),
+    "qim-custom": QIM(psnr=35.5, order=4),
+}
+COVERS = {"gray": ((32, 40), "u1"), "rgba": ((53, 67, 4), "u1"), "deep": ((83, 104), "u2")}
+
+each_scheme = pytest.mark.parametrize("scheme", SCHEMES)
+each_cover = pytest.mark.parametrize("cover", COVERS)
+
+
+def draw_cover(name):
+    """Return curved ramps with black and white patches, in integers that every machine shares."""
+    shape, dtype = COVERS[name]
+    y, x, channel = np.indices((*shape, 1)[:3])
+    levels = (x * x // 7 + 3 * y + x * y // 5 + 40 * channel) % 330 - 40
+    return (levels.clip(0, 255) * (np.iinfo(dtype).max // 255)).astype(dtype).reshape(shape)
+
+
+def read_marked(scheme, cover):
+    with Image.open(FOLDER / f"{scheme}-{cover}.png") as picture:
+        return np.asarray(picture).astype(COVERS[cover][1])
+
+
+@each_scheme
+def test_a_released_key_loads_and_saves_the_same(scheme, tmp_path):
+    key = Key.load(FOLDER / f"{scheme}.key")
+    assert (key.shape, key.scheme) == (LOGO.shape, SCHEMES[scheme])
+    key.save(tmp_path / "again.key")
+    assert (tmp_path / "again.key").read_bytes() == (FOLDER / f"{scheme}.key").read_bytes()
+
+
+@each_scheme
+@each_cover
+def test_a_released_mark_reads(scheme, cover):
+    key = Key.load(FOLDER / f"{scheme}.key")
+    assert np.array_equal(hadawm.extract(read_marked(scheme, cover), key), LOGO)
+
+
+@each_scheme
+@each_cover
+def test_embedding_gives_the_released_pixels(scheme, cover):
+    marked = hadawm.embed(draw_cover(cover), LOGO, Key.load(FOLDER / f"{scheme}.key"))
+    assert np.array_equal(marked, read_marked(scheme, cover))
