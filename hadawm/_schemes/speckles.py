@@ -34,7 +34,7 @@ def despeckle(pixels: Image, white: float) -> Image:
                 for row in range(y - (y > 0), y + 1 + (y + 1 < height)):
                     for column in range(x - (x > 0), x + 1 + (x + 1 < width)):
                         near = np.float64(pixels[row, column, colour])
-                        alike += abs(near - value) <= _NEAR * white
+                        alike += int(abs(near - value) <= _NEAR * white)
                         if (row == y) != (column == x):
                             shared = pixels[row, column, guide] if guide != colour else 0
                             around[count], count = near - shared, count + 1

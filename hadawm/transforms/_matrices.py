@@ -18,6 +18,7 @@ Signs: TypeAlias = NDArray[np.int8]
 
 _LARGEST = 16384  # 2 GiB as int64
 _TWO = np.array([[1, 1], [1, -1]], np.int8)
+_ZERO_BLOCK = np.array([[1, -1], [-1, -1]], np.int8)  # what Paley II puts for each zero
 
 # First rows of four symmetric circulants with A² + B² + C² + D² = order · I.
 _WILLIAMSON = {
@@ -150,7 +151,7 @@ def _paley_one(prime: int, power: int) -> Signs:
 
 def _paley_two(prime: int, power: int) -> Signs:
     conference = _bordered(prime, power, column=1)
-    diagonal = np.kron(np.eye(len(conference), dtype=np.int8), np.int8([[1, -1], [-1, -1]]))
+    diagonal = np.kron(np.eye(len(conference), dtype=np.int8), _ZERO_BLOCK)
     return np.kron(conference, _TWO) + diagonal
 
 

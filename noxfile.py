@@ -1,0 +1,132 @@
+"""The project's checks and benchmarks. ``nox`` runs the checks, and ``nox -l`` lists everything."""
+
+import shutil
+from pathlib import Path
+
+import nox
+
+nox.needs_version = ">=2025.2.9"
+nox.options.default_venv_backend = "uv|virtualenv"
+nox.options.sessions = ["lint", "typing", "tests", "bounds", "coverage", "docs"]
+
+ROOT = Path(__file__).parent.resolve()
+PROJECT = nox.project.load_toml("pyproject.toml")
+OLDEST, *_, NEWEST = nox.project.python_versions(PROJECT)
+
+BENCHMARKS = {
+    "crossovers": "Compare the crossovers, beside the paper's Table 2.",
+    "crossovers_readings": "Try other readings of the paper's genetic algorithm.",
+    "paper": "Reproduce the paper's Tables 4, 5 and 6.",
+    "qim": "Compare QIM with the paper's rule.",
+    "verification": "Count the false alarms of verify.",
+    "messages": "Attack messages, beside other libraries.",
+    "files": "Check a folder of image files against independent decoders.",
+    "speed": "Time everything against a copy, NumPy and other libraries.",
+    "ga_speed": "Time the genetic algorithm, against DEAP and as the logo grows.",
+}
+# Their own requirements would bring PyTorch and a second OpenCV, and neither is used.
+PEERS = ("blind-watermark==0.4.4", "invisible-watermark==0.2.0")
+
+
+def install(session, *groups, options=()):
+    """Install the project with every extra, and these dependency groups."""
+    session.install(*options, "-e", ".[all]", *nox.project.dependency_groups(PROJECT, *groups))
+
+
+def pytest(session, *arguments, **environment):
+    """Run the tests on every core. Arguments after ``--`` go to pytest."""
+    session.run("pytest", "-q", "-n", "auto", *arguments, *session.posargs, env=environment)
+
+
+@nox.session
+def lint(session):
+    """Check the style of all code, and that imports point down the layers."""
+    session.install(*nox.project.dependency_groups(PROJECT, "lint"))
+    session.run("ruff", "check")
+    session.run("ruff", "format", "--check")
+    session.run("lint-imports")
+
+
+@nox.session
+def typing(session):
+    """Run strict mypy on the source."""
+    install(session, "typing")
+    session.run("mypy")
+
+
+@nox.session
+def tests(session):
+    """Run the tests, and every example in the docs."""
+    install(session, "test")
+    pytest(session)
+
+
+@nox.session
+def bounds(session):
+    """Run the tests of the kernels with numba's bounds checks on."""
+    install(session, "test")
+    without_kernels = ["cli", "io", "evaluation", "test_examples.py", "test_hosts.py"]
+    pytest(session, *(f"--ignore=tests/{name}" for name in without_kernels), NUMBA_BOUNDSCHECK="1")
+
+
+@nox.session
+def coverage(session):
+    """Measure branch coverage with the JIT off, so that kernels count."""
+    install(session, "test")
+    pytest(session, "--cov", "-m", "not compiled", NUMBA_DISABLE_JIT="1")
+
+
+@nox.session
+def docs(session):
+    """Build the manual into build/docs."""
+    install(session, "docs")
+    session.run("sphinx-build", "-q", "-E", "-n", "-W", "--keep-going", "docs", "build/docs")
+
+
+@nox.session(python=[OLDEST, NEWEST])
+def pythons(session):
+    """Run the tests on the oldest and the newest supported Python."""
+    install(session, "test")
+    pytest(session)
+
+
+@nox.session(python=OLDEST, venv_backend="uv")
+def lowest(session):
+    """Run the tests with the lowest declared version of each dependency."""
+    install(session, "test", options=["--resolution=lowest-direct"])
+    pytest(session)
+
+
+@nox.session
+@nox.parametrize("source", ["wheel", "sdist", "git"], ids=["wheel", "sdist", "git"])
+def package(session, source):
+    """Install into a fresh environment, and run the demo outside the checkout."""
+    folder = Path(session.create_tmp()).resolve() / "work"
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    if source == "git":
+        session.install(f"hadawm @ git+{ROOT.as_uri()}")
+    else:
+        session.install("build")
+        session.run("python", "-m", "build", "--outdir", folder, silent=True)
+        session.install(*map(str, folder.glob("*.whl" if source == "wheel" else "*.tar.gz")))
+    with session.chdir(folder):
+        session.run("hadawm", "demo")
+
+
+def add_benchmark(name, summary):
+    """Register ``nox -s name``. Arguments after ``--`` go to the benchmark."""
+
+    def benchmark(session):
+        install(session, "bench")
+        session.install("--no-deps", *PEERS)
+        # Some machines set these to hold NumPy to an older, slower BLAS kernel.
+        best_blas = {"OPENBLAS_CORETYPE": None, "OPENBLAS_L2_SIZE": None}
+        session.run("python", "-m", f"benchmarks.{name}", *session.posargs, env=best_blas)
+
+    benchmark.__doc__ = summary
+    nox.session(name=name)(benchmark)
+
+
+for entry in BENCHMARKS.items():
+    add_benchmark(*entry)
