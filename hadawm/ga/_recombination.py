@@ -9,6 +9,7 @@ from hadawm._base.jit import helper, kernel
 from hadawm.ga._genes import Order, Pair, draw_segment
 
 _DEAD_END = 1 << 62
+_POST_SPACING = 64
 
 
 def cross_order(
@@ -97,21 +98,46 @@ def _mapped(donor: Order, filler: Order, start: int, stop: int) -> Order:
 
 @kernel
 def _cycles(first: Order, second: Order) -> tuple[Order, Order]:
-    places = _places(first)
-    one, other = first.copy(), second.copy()
-    seen = np.zeros(first.size, np.bool_)
-    exchange = False
-    for origin in range(first.size):
-        if seen[origin]:
-            continue
-        position = np.uint32(origin)
-        while not seen[position]:
-            seen[position] = True
-            if exchange:
-                one[position], other[position] = second[position], first[position]
-            position = places[second[position]]
-        exchange = not exchange
+    places, following = _places(first), np.empty_like(first)
+    for position in range(first.size):
+        following[position] = places[second[position]]
+    leaders = _shorten_cycles(following)
+    one, other = np.empty_like(first), np.empty_like(first)
+    sides, side = np.zeros(first.size, np.uint8), 1  # 0 is unseen, 1 kept and 2 exchanged.
+    for position in range(first.size):
+        leader = leaders[position]
+        if not sides[leader]:
+            while not sides[leader]:
+                sides[leader] = side
+                leader = following[leader]
+            side = 3 - side
+        a, b = first[position], second[position]
+        one[position] = a if sides[leader] == 1 else b
+        other[position] = a ^ b ^ one[position]
     return one, other
+
+
+@helper
+def _shorten_cycles(following: Order) -> Order:
+    """Link each post straight to the next one, and return what stands for each position.
+
+    Every 64th position is a post, and stands for those between it and the next post of its cycle.
+    One walk along a long cycle would wait for memory at each step. Walks from all posts at once
+    wait together.
+    """
+    leaders = np.arange(following.size, dtype=np.uint32)
+    posts = leaders[::_POST_SPACING].copy()
+    walking = posts.size
+    while walking:
+        kept = 0
+        for post in posts[:walking]:
+            position = following[post]
+            if position % _POST_SPACING:
+                leaders[position], following[post] = post, following[position]
+                posts[kept] = post
+                kept += 1
+        walking = kept
+    return leaders
 
 
 @kernel

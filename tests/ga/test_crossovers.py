@@ -54,6 +54,19 @@ def test_cycle_crossover_equals_the_literal_one(case):
     assert as_lists(ga.cycle_crossover(first, second)) == expected
 
 
+@pytest.mark.parametrize("size", [64, 65, 500])
+@pytest.mark.parametrize("parts", [1, 3, 40])
+def test_cycle_crossover_follows_cycles_that_pass_many_posts_or_none(size, parts):
+    rng = np.random.default_rng(size)
+    first = rng.permutation(size)
+    second = first.copy()
+    for part in np.array_split(rng.permutation(size), parts):
+        second[part] = rng.permutation(first[part])
+    first, second = first.tolist(), second.tolist()
+    expected = [naive.cycle(first, second), naive.cycle(second, first)]
+    assert as_lists(ga.cycle_crossover(first, second)) == expected
+
+
 @given(parents_and_segment(longest=12), seeds)
 def test_edge_recombination_follows_the_literal_rule(case, seed):
     first, second, _ = case
