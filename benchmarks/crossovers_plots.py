@@ -3,11 +3,15 @@
 `curves` maps (logo, generations) to the histories pooled by crossover, and the comparison.
 """
 
+from functools import partial
+
 import numpy as np
 
 from benchmarks import common
 from benchmarks.crossovers_published import COLUMNS, TABLE_2
 from hadawm import ga
+
+AVERAGED = 20
 
 # Okabe and Ito's palette, which stays apart under colour blindness.
 COLOURS = {
@@ -65,19 +69,22 @@ def finals(curves):
 
 
 def negative(marks):
-    """Draw each logo, its scrambled image as the search goes on, and the optimum."""
-    stages = (0, 50, 1000, 5000)
-    figure, axes = common.subplots(len(marks), len(stages) + 2, size=(8.4, 3.6))
-    for row, (name, logo) in zip(axes, marks.items(), strict=True):
-        permutations = {
-            name: np.arange(logo.size),
-            **{
-                f"generation {n:,}": ga.search(logo, generations=n, rng=0).permutation
-                for n in stages
-            },
-            "optimal": ga.optimal_permutation(logo, rng=0),
-        }
-        for axis, (title, permutation) in zip(row, permutations.items(), strict=True):
+    """Draw each logo's scrambled image as the search goes on, and the last logo's mean image."""
+    stages = {f"generation {n:,}": partial(_searched, n) for n in (0, 50, 1000, 5000)}
+    stages["optimal"] = ga.optimal_permutation
+    figure, axes = common.subplots(len(marks) + 1, len(stages) + 1, size=(8.4, 5.2))
+    for row, (name, logo) in zip(axes, marks.items(), strict=False):
+        common.show(row[0], logo, f"{name}\nNC 1.000")
+        for axis, (title, find) in zip(row[1:], stages.items(), strict=True):
+            permutation = find(logo, rng=0)
             image = logo.flat[permutation].reshape(logo.shape)
             common.show(axis, image, f"{title}\nNC {ga.fitness(logo, permutation):.3f}")
+    common.show(axes[-1, 0], ~logo, "its negative")
+    for axis, find in zip(axes[-1, 1:], stages.values(), strict=True):
+        mean = np.mean([logo.flat[find(logo, rng=seed)] for seed in range(AVERAGED)], axis=0)
+        common.show(axis, np.minimum(2 * mean, 1).reshape(logo.shape), f"mean of {AVERAGED} runs")
     return figure
+
+
+def _searched(generations, logo, rng):
+    return ga.search(logo, generations=generations, rng=rng).permutation
