@@ -9,9 +9,12 @@ from hadawm._base.checks import as_real
 from hadawm._base.images import Image, ImageLike, as_image
 from hadawm._message import code
 from hadawm._message.frame import CAPACITIES, Cipher, Payload
-from hadawm._message.marking import mark, zoom_for
+from hadawm._message.marking import mark
 from hadawm._message.search import Reader, Reading
 from hadawm._message.tile import PERIOD, Layout
+from hadawm._message.zooming import zoom_for
+
+_LEAST_PSNR = 20
 
 
 @dataclass(frozen=True)
@@ -76,7 +79,8 @@ def embed_message(
         If an argument has the wrong type.
     ValueError
         If the cover is too small, the message too long, the secret empty or `psnr` out of
-        range, or if this cover cannot hold the message at this PSNR.
+        range, or if the cover already carries another message under this secret. Also if this
+        cover cannot hold the message at this PSNR: the error then names one that would do.
 
     Examples
     --------
@@ -90,7 +94,7 @@ def embed_message(
     image = as_image("cover", cover)
     data = _as_bytes("message", message)
     cipher, layout = _keys(secret)
-    psnr = as_real("psnr", psnr, least=20, most=70)
+    psnr = as_real("psnr", psnr, least=_LEAST_PSNR, most=70)
     height, width = image.shape[:2]
     if min(height, width) < PERIOD:
         raise ValueError(f"cover must be at least {PERIOD}×{PERIOD} pixels, got {height}×{width}")
@@ -99,19 +103,27 @@ def embed_message(
         raise ValueError(f"message must be at most {CAPACITIES[-1]} bytes{unit}, got {len(data)}")
 
     payload = Payload(data, isinstance(message, str), zoom_for(height, width))
-    marked = mark(image, layout.draw(code.encode(cipher.seal(payload))), payload.zoom, psnr)
-    reading = Reader(cipher, layout).read(marked)
-    if reading is not None and reading.payload == payload:
-        return marked
-    earlier = Reader(cipher, layout).read(image)
-    if earlier is not None:
+    # Two messages in one place would each erase half of the other, and either might be read.
+    earlier = Reader(cipher, layout).read_unmoved(image)
+    if earlier is not None and earlier.payload != payload:
         raise ValueError(
-            "cover already carries a message under this secret; mark the original instead"
+            "cover already carries another message under this secret; "
+            "mark the original, or use another secret"
         )
+    tile = layout.draw(code.encode(cipher.seal(payload)))
+
+    def readable_copy(decibels: float) -> Image | None:
+        marked = mark(image, tile, payload.zoom, decibels)
+        reading = Reader(cipher, layout).read(marked)
+        return marked if reading is not None and reading.payload == payload else None
+
+    if (marked := readable_copy(psnr)) is not None:
+        return marked
+    lower = range(math.ceil(psnr) - 3, _LEAST_PSNR - 1, -3)
+    enough = next((decibels for decibels in lower if readable_copy(decibels) is not None), None)
     raise ValueError(
-        f"cover cannot hold {len(data)} bytes at psnr={psnr:g}: at {height}×{width} it is too small "
-        f"or too noisy to be read back; use a lower psnr or a larger cover"
-        + (f", or at most {CAPACITIES[0]} bytes" if len(data) > CAPACITIES[0] else "")
+        f"cover of {height}×{width} is too small or too noisy to hold {len(data)} bytes at "
+        f"psnr={psnr:g}; use a larger cover" + ("" if enough is None else f", or psnr={enough}")
     )
 
 
@@ -141,9 +153,9 @@ def extract_message(image: ImageLike, secret: str | bytes) -> Message | None:
 
     Examples
     --------
-    >>> marked = hadawm.embed_message(np.full((96, 96), 0.5), b"\\x00\\xff", "my secret")
-    >>> hadawm.extract_message(marked, "my secret").data
-    b'\\x00\\xff'
+    >>> marked = hadawm.embed_message(np.full((96, 96), 0.5), b"id-7", "my secret")
+    >>> hadawm.extract_message(np.rot90(marked), "my secret")
+    Message(data=b'id-7', text=None, scale=1.0, rotation=90.0, mirrored=False)
     """
     reading = Reader(*_keys(secret)).read(as_image("image", image))
     return None if reading is None else _as_message(reading)

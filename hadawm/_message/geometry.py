@@ -11,8 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hadawm._base.jit import kernel, kernel_input
-from hadawm._message.pixels import Plane
-from hadawm._message.tile import COLUMN_FREQUENCY, PERIOD, ROW_FREQUENCY, Spectrum, local_power
+from hadawm._message.tile import (
+    COLUMN_FREQUENCY,
+    PERIOD,
+    ROW_FREQUENCY,
+    Plane,
+    Spectrum,
+    local_power,
+)
 
 Pose: TypeAlias = NDArray[np.float64]
 

@@ -1,6 +1,6 @@
 """Between images of any dtype and layout, and planes of luma in 8-bit gray levels."""
 
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from hadawm._base.bands import over_bands
 from hadawm._base.images import LUMA, Image, channels, colour_channels, peak
 from hadawm._base.jit import helper, kernel, kernel_input
-
-Plane: TypeAlias = NDArray[np.float32]
+from hadawm._message.tile import Plane
+from hadawm._message.zooming import enlarge
 
 _RED, _GREEN, _BLUE = map(np.float32, LUMA)
 
@@ -29,46 +29,6 @@ def luma(image: Image, zoom: int) -> Plane:
 
     over_bands(reduce, height, 2 * zoom * image[0].nbytes)
     return plane
-
-
-def enlarge(plane: Plane, zoom: int, start: int, stop: int, width: int) -> Plane:
-    """Return rows `start` to `stop` of `plane`, enlarged linearly and extended to `width`."""
-    if zoom == 1:
-        return plane[start:stop]
-    above, down = neighbours(np.arange(start, stop), zoom, plane.shape[0])
-    left, across = neighbours(np.arange(width), zoom, plane.shape[1])
-    source = plane[above[0] : above[-1] + 2]
-    wide = np.empty((len(source), width), np.float32)
-    result = np.empty((stop - start, width), np.float32)
-    _enlarge(source, above - above[0], down, left.astype(np.uint32), across, wide, result)
-    return result
-
-
-def enlarged_power(plane: Plane, zoom: int) -> float:
-    """Return very nearly the mean square of the enlarged `plane`, without enlarging it."""
-    # A blend of two neighbours with weights w and 1 − w takes w(1 − w) of each one's square and
-    # gives it to their product.
-    _, weights = neighbours(np.arange(zoom, 2 * zoom), zoom, 4)
-    mixed = float(2 * np.mean(weights * (1 - weights)))
-
-    def product(first: Plane, second: Plane) -> float:
-        return float(np.einsum("ij,ij->i", first, second).sum()) / first.size
-
-    power = product(plane, plane)
-    if zoom == 1:
-        return power
-    sides = product(plane[1:], plane[:-1]) + product(plane[:, 1:], plane[:, :-1])
-    corners = product(plane[1:, 1:], plane[:-1, :-1]) + product(plane[1:, :-1], plane[:-1, 1:])
-    return (1 - mixed) ** 2 * power + mixed * (1 - mixed) * sides + mixed**2 * corners / 2
-
-
-def neighbours(
-    pixels: NDArray[np.intp], zoom: int, size: int
-) -> tuple[NDArray[np.intp], NDArray[np.float32]]:
-    """Return the sample before each enlarged pixel, and the weight of the one after it."""
-    place = np.clip((pixels + 0.5) / zoom - 0.5, 0, size - 1)
-    before = np.minimum(place.astype(np.intp), size - 2)
-    return before, (place - before).astype(np.float32)
 
 
 def add(cover: Image, pattern: Plane, zoom: int, gain: float, marked: Image) -> float:
@@ -100,10 +60,11 @@ def add(cover: Image, pattern: Plane, zoom: int, gain: float, marked: Image) -> 
 def _rows(band: Image) -> NDArray[Any]:
     """Return one row of interleaved samples for each row of pixels, in a dtype numba knows."""
     dtype = "f" if band.dtype.char == "e" else band.dtype.char
-    if band.ndim == 3 and band.strides[1:] != (band.shape[2] * band.itemsize, band.itemsize):
+    count = channels(band)
+    if band.ndim == 3 and band.strides[1:] != (count * band.itemsize, band.itemsize):
         # NumPy copies a reversed or planar image far faster by channels than by pixels.
         whole, band = band, np.empty(band.shape, dtype)
-        for channel in range(band.shape[2]):
+        for channel in range(count):
             band[..., channel] = whole[..., channel]
     return kernel_input(band, dtype).reshape(len(band), -1)
 
@@ -155,26 +116,6 @@ def _reduce(
                 for column in range(x * zoom, x * zoom + zoom):
                     total += line[np.uint64(column)]
                 plane[y, x] = total
-
-
-@kernel
-def _enlarge(
-    source: Plane,
-    above: NDArray[np.intp],
-    down: Plane,
-    left: NDArray[np.uint32],
-    across: Plane,
-    wide: Plane,
-    result: Plane,
-) -> None:
-    for y in range(len(source)):
-        for x in range(len(left)):
-            first = source[y, left[x]]
-            wide[y, x] = first + across[x] * (source[y, left[x] + np.uint32(1)] - first)
-    for y in range(len(result)):
-        row, weight = above[y], down[y]
-        for x in range(len(left)):
-            result[y, x] = wide[row, x] + weight * (wide[row + 1, x] - wide[row, x])
 
 
 @kernel

@@ -11,13 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hadawm._base.images import Image
-from hadawm._message import code, geometry, lattice, pixels
+from hadawm._message import code, geometry, lattice, pixels, regions
+from hadawm._message.correlation import Bases
 from hadawm._message.frame import SIZES, Cipher, Payload
 from hadawm._message.geometry import Pose
-from hadawm._message.marking import zoom_for
-from hadawm._message.pixels import Plane
-from hadawm._message.tile import PERIOD, Layout, Spectrum
-from hadawm._message.whitening import whiten, whiten_in_place
+from hadawm._message.regions import WINDOW, Region
+from hadawm._message.tile import PERIOD, Layout, Plane, Spectrum
+from hadawm._message.whitening import whiten_in_place
+from hadawm._message.zooming import zoom_for
 
 MAX_FOLDS = 128
 """The most folds decoded for one image, which bounds the chance of a false result."""
@@ -25,14 +26,16 @@ MAX_FOLDS = 128
 PATHS = (1, 32)
 """The list sizes with which each fold is decoded, for each size of frame."""
 
-# Without a mark, the best of the 61,952 matches that `align` compares is about 4.4.
-_MATCH = 5.3
+# The least match with the pilots that is worth following, in standard deviations of chance:
+# for one given pose, and for the best of the 61,952 that `align` compares (by chance about 4.4).
+_GIVEN_MATCH = 2.5
+_BEST_MATCH = 5.3
+
+# Other floors to whiten with: for heavy noise or compression, and for a faint, clean mark.
 _FLOORS = (100.0, 3.0)
 
-_REGION_PIXELS = 800_000
-_MAX_REGIONS = 16
-_WINDOW = 256
-_CROP_ZOOM = 12
+_SMALLEST_CROP = 64
+_LARGEST_CROP_ZOOM = 12
 
 
 class Reading(NamedTuple):
@@ -42,12 +45,7 @@ class Reading(NamedTuple):
     sides: NDArray[np.float64]
 
 
-class _Region(NamedTuple):
-    """A part of the image as luma, `factor` times smaller, and the same whitened."""
-
-    factor: float
-    luma: Plane
-    white: Plane
+_Attempts = Iterator[Reading | None]
 
 
 class Reader:
@@ -57,81 +55,79 @@ class Reader:
         self._cipher, self._layout = cipher, layout
         self._folds = 0
 
-    def read_unmoved(self, image: Image) -> Reading | None:
-        """Read an image whose pixels are where they were marked."""
-        zoom = zoom_for(*image.shape[:2])
-        folded = geometry.fold(whiten_in_place(pixels.luma(image, zoom)), np.eye(3))
-        payload = self._decode(folded)
-        return None if payload is None else Reading(payload, zoom * np.eye(2))
-
     def read(self, image: Image) -> Reading | None:
         """Read an image in any pose, trying the quickest and likeliest first."""
         if min(image.shape[:2]) < PERIOD // 4:
             return None
-        reading = self.read_unmoved(image)
-        if reading is None:
-            reading = next(filter(None, self._search(image)), None)
-        return reading
+        return self.read_unmoved(image) or next(filter(None, self._search(image)), None)
 
-    def _search(self, image: Image) -> Iterator[Reading | None]:
+    def read_unmoved(self, image: Image) -> Reading | None:
+        """Read an image whose pixels are where they were marked."""
+        zoom = zoom_for(*image.shape[:2])
+        payload = self._decode(geometry.fold(whiten_in_place(pixels.luma(image, zoom)), np.eye(3)))
+        return None if payload is None else Reading(payload, zoom * np.eye(2))
+
+    def _search(self, image: Image) -> _Attempts:
         height, width = image.shape[:2]
-        # Crops, mirrors and quarter turns need no lattice, nor even two repeats.
-        zoom = zoom_for(height, width)
-        yield self._try_upright(image, zoom)
-        factors = _factors(height, width)
+        zoom, factors = zoom_for(height, width), regions.factors(height, width)
+        for region in regions.split(image, zoom):
+            yield from self._upright(region)
         for factor in factors:
-            for region in _regions(image, factor, _MAX_REGIONS):
-                for merit, basis in _lattices(region.white, factor):
-                    if merit > -1:
-                        yield self._try(region, geometry.from_basis(basis))
-        for larger in range(zoom + 1, _CROP_ZOOM + 1):
-            if 64 * larger <= min(height, width) < 3 * PERIOD * larger:
-                yield self._try_upright(image, larger)
-        # Under perspective, only a small window has a lattice.
+            for region in regions.split(image, factor):
+                yield from self._affine(region)
+        # A small crop of a large picture has a larger tile than its own size suggests.
+        for larger in range(zoom + 1, _LARGEST_CROP_ZOOM + 1):
+            if _SMALLEST_CROP <= min(height, width) / larger < 3 * PERIOD:
+                for region in regions.split(image, larger):
+                    yield from self._upright(region)
         for factor in factors[:2]:
-            for region in _regions(image, factor, 2 if factor >= 1 else 1):
-                for top, left in _windows(*region.white.shape):
-                    window = region.white[top : top + _WINDOW, left : left + _WINDOW]
-                    for merit, basis in _lattices(window, factor)[:2]:
-                        if merit > 1:
-                            yield self._try(region, geometry.from_basis(basis), (top, left))
+            for region in regions.split(image, factor, most=2 if factor >= 1 else 1):
+                yield from self._perspective(region)
 
-    def _try_upright(self, image: Image, zoom: int) -> Reading | None:
-        regions = _regions(image, zoom, _MAX_REGIONS)
-        return next(filter(None, (self._try(region, np.eye(3)) for region in regions)), None)
+    def _upright(self, region: Region) -> _Attempts:
+        """Try crops, mirrors and quarter turns, which need no lattice, nor even two repeats."""
+        return self._whole(region, region.whiten(), np.eye(3))
 
-    def _try(
-        self, region: _Region, pose: Pose, corner: tuple[int, int] | None = None
-    ) -> Reading | None:
-        """Read with a pose that holds, but for shift and symmetry, in a window or everywhere."""
-        pilots, part = self._layout.pilots, region.white
-        top, left = corner or (0, 0)
-        if corner:
-            part = part[top : top + _WINDOW, left : left + _WINDOW]
-        match, pose = geometry.align(part, pose, pilots)
-        if match < _MATCH or self._folds >= MAX_FOLDS:
-            return None
-        pose = pose @ geometry.translation(-left, -top)
-        x, y = left + part.shape[1] / 2, top + part.shape[0] / 2
-        radius = _WINDOW / 2 if corner else math.hypot(x, y)
+    def _affine(self, region: Region) -> _Attempts:
+        """Try the lattices that the whole region suggests."""
+        white = region.whiten()
+        for basis in _bases(white, region.factor, least_merit=-1):
+            yield from self._whole(region, white, geometry.from_basis(basis))
 
-        def poses() -> Iterator[Pose]:
-            if not corner:
-                yield pose
-            yield geometry.track(region.white, pose, pilots, x, y, radius)
+    def _perspective(self, region: Region) -> _Attempts:
+        """Try the lattices of small windows, following each outwards as it bends."""
+        white, pilots = region.whiten(), self._layout.pilots
+        for top, left in regions.windows(*white.shape):
+            window = white[top : top + WINDOW, left : left + WINDOW]
+            x, y = left + window.shape[1] / 2, top + window.shape[0] / 2
+            for basis in _bases(window, region.factor, least_merit=1)[:2]:
+                match, pose = geometry.align(window, geometry.from_basis(basis), pilots)
+                if match >= _BEST_MATCH:
+                    pose = pose @ geometry.translation(-left, -top)
+                    pose = geometry.track(white, pose, pilots, x, y, WINDOW / 2)
+                    yield self._read_at(region, white, pose)
 
-        for trial in poses():
-            for white in itertools.chain([region.white], (whiten(region.luma, f) for f in _FLOORS)):
-                if payload := self._decode(geometry.fold(white, trial)):
-                    height, width = white.shape
-                    return Reading(
-                        payload, region.factor * geometry.sides(trial, width / 2, height / 2)
-                    )
+    def _whole(self, region: Region, white: Plane, pose: Pose) -> _Attempts:
+        """Try a pose that holds everywhere but for shift and symmetry: as it is, then refined."""
+        pilots = self._layout.pilots
+        match, pose = geometry.align(white, pose, pilots)
+        if match >= _BEST_MATCH:
+            yield self._read_at(region, white, pose)
+            x, y = white.shape[1] / 2, white.shape[0] / 2
+            pose = geometry.track(white, pose, pilots, x, y, math.hypot(x, y))
+            yield self._read_at(region, white, pose)
+
+    def _read_at(self, region: Region, white: Plane, pose: Pose) -> Reading | None:
+        """Decode at an aligned pose, with each floor in turn."""
+        height, width = white.shape
+        for plane in itertools.chain([white], map(region.whiten, _FLOORS)):
+            if payload := self._decode(geometry.fold(plane, pose)):
+                return Reading(payload, region.factor * geometry.sides(pose, width / 2, height / 2))
         return None
 
     def _decode(self, folded: Spectrum) -> Payload | None:
         """Return the first candidate frame whose tag is right. Every tag is checked here."""
-        if self._folds >= MAX_FOLDS:
+        if self._folds >= MAX_FOLDS or self._layout.match(folded) < _GIVEN_MATCH:
             return None
         self._folds += 1
         evidence = self._layout.read(folded)
@@ -142,51 +138,9 @@ class Reader:
         return None
 
 
-def _factors(height: int, width: int) -> list[float]:
-    """Return the powers of two by which to shrink an image, the likeliest first."""
-    factors = [2.0**power for power in range(-1, 9) if min(height, width) / 2.0**power >= 44]
-    expected = math.log(max(math.sqrt(height * width) / 700, 0.5))
-    return sorted(factors, key=lambda factor: abs(math.log(factor) - expected))
-
-
-def _lattices(white: Plane, factor: float) -> list[tuple[float, lattice.Bases]]:
+def _bases(white: Plane, factor: float, least_merit: float) -> list[Bases]:
     """Search one octave of periods, and at the finest level down to a quarter of the original."""
-    if min(white.shape) < 64:
+    if min(white.shape) < _SMALLEST_CROP:
         return []
-    return lattice.find(white, 42 if factor < 1 else 60, 128)
-
-
-def _regions(image: Image, factor: float, most: int) -> Iterator[_Region]:
-    """Yield the image shrunk by `factor` in parts of bounded size; nothing if over `most`."""
-    height, width = image.shape[:2]
-    rows = columns = 1
-    while height * width > _REGION_PIXELS * factor**2 * rows * columns:
-        if height / rows > width / columns:
-            rows += 1
-        else:
-            columns += 1
-    if rows * columns > most:
-        return
-    for row, column in np.ndindex(rows, columns):
-        part = image[
-            height * row // rows : height * (row + 1) // rows,
-            width * column // columns : width * (column + 1) // columns,
-        ]
-        luma = pixels.luma(part, int(factor)) if factor >= 1 else _double(pixels.luma(part, 1))
-        yield _Region(factor, luma, whiten(luma))
-
-
-def _double(plane: Plane) -> Plane:
-    import PIL.Image
-
-    size = (2 * plane.shape[1], 2 * plane.shape[0])
-    return np.array(PIL.Image.fromarray(plane).resize(size, PIL.Image.Resampling.LANCZOS))
-
-
-def _windows(height: int, width: int) -> list[tuple[int, int]]:
-    """Return the top left corners of up to nine windows, from the centre outwards."""
-    tops, lefts = (
-        [room // 2, room // 8, room * 7 // 8] if room > _WINDOW / 3 else [max(room, 0) // 2]
-        for room in (height - _WINDOW, width - _WINDOW)
-    )
-    return list(itertools.product(tops, lefts))
+    found = lattice.find(white, 42 if factor < 1 else 60, 128)
+    return [basis for merit, basis in found if merit > least_merit]

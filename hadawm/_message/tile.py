@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 from hadawm._base.keystream import shuffle, signs
 from hadawm._message.code import LENGTH
 
+Plane: TypeAlias = NDArray[np.float32]
+"""Luma, or a change to it, in 8-bit gray levels."""
+
 Spectrum: TypeAlias = NDArray[np.complexfloating]
 """The real FFT of a tile, shape (88, 45)."""
 
@@ -56,12 +59,17 @@ class Layout:
         self._pilot_chips.flat[places[:, :_PILOTS]] = flips[:, :_PILOTS]
         self.pilots: Spectrum = _spectrum(self._pilot_chips)
 
-    def draw(self, word: NDArray[np.uint8]) -> NDArray[np.float32]:
+    def draw(self, word: NDArray[np.uint8]) -> Plane:
         """Return the tile that carries the coded bits `word`, with unit variance."""
         chips = self._pilot_chips.copy()
         chips.flat[self._places] = self._signs * (1.0 - 2.0 * word[self._bits])
         tile = np.fft.irfft2(_spectrum(chips))
         return np.asarray(tile / tile.std(), np.float32)
+
+    def match(self, folded: Spectrum) -> float:
+        """Return how well an aligned fold matches the pilots, in standard deviations of chance."""
+        terms = (folded * self.pilots.conj()).real / local_power(folded)
+        return float(terms.sum() / (np.linalg.norm(terms) + 1e-30))
 
     def read(self, folded: Spectrum) -> NDArray[np.floating]:
         """Return the evidence for each coded bit in an aligned fold: positive for 0.
@@ -75,7 +83,7 @@ class Layout:
         gain = (np.maximum(received / sent, 0) @ bands).reshape(folded.shape)
         tile = np.fft.irfft2(folded * (gain * _SOFTENING / power))
         chips = (_SYNTHESIS.T @ tile @ _SYNTHESIS).ravel()
-        return np.bincount(self._bits, chips[self._places] * self._signs, LENGTH)
+        return np.asarray(np.bincount(self._bits, chips[self._places] * self._signs, LENGTH), float)
 
 
 def local_power(spectrum: Spectrum) -> NDArray[np.floating]:

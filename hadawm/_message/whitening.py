@@ -7,7 +7,7 @@ only the frequencies that it fills, and smooth areas, where the mark is clearest
 import numpy as np
 
 from hadawm._base.jit import kernel
-from hadawm._message.pixels import Plane
+from hadawm._message.tile import Plane
 
 FLOOR = 20.0
 """The power of the mark and of mild noise in a coefficient, below which none is trusted more."""
@@ -32,7 +32,7 @@ def whiten(plane: Plane, floor: float = FLOOR) -> Plane:
 
 
 def whiten_in_place(plane: Plane) -> Plane:
-    """Whiten `plane` on one grid, which is quicker and a little noisier. Return its whole blocks."""
+    """Whiten `plane` on one grid, which is quicker and a little noisier, and return it."""
     _whiten(plane, 0, 0, np.float32(FLOOR), _MATRICES, _scratch(), plane, np.float32(0))
     plane[plane.shape[0] // _BLOCK * _BLOCK :] = 0
     plane[:, plane.shape[1] // _BLOCK * _BLOCK :] = 0
