@@ -21,6 +21,7 @@ BENCHMARKS = {
     "verification": "Count the false alarms of verify.",
     "messages": "Attack messages, beside other libraries.",
     "files": "Check a folder of image files against independent decoders.",
+    "overview": "Draw the README's picture.",
     "speed": "Time everything against a copy, NumPy and other libraries.",
     "ga_speed": "Time the genetic algorithm, against DEAP and as the logo grows.",
 }

@@ -1,0 +1,37 @@
+"""Sphinx settings. The build needs no network, and neither do the pages."""
+
+from docutils import nodes
+from docutils.utils.math.latex2mathml import tex2mathml
+
+import hadawm
+
+project = "hadawm"
+release = hadawm.__version__
+html_title = f"hadawm {release}"
+html_theme = "furo"
+html_show_copyright = False
+html_math_renderer = "mathml"
+
+extensions = ["sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+autodoc_default_options = {"members": True}
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"  # the docstrings give shapes and units as well
+napoleon_custom_sections = [("Attributes", "params_style")]
+napoleon_google_docstring = False
+napoleon_use_param = False
+napoleon_use_rtype = False
+
+nitpicky = True
+# Linking to Python's own exceptions would need its inventory, and so the network.
+nitpick_ignore_regex = [("py:exc", r"(Type|Value|OS|Import|ModuleNotFound|FileNotFound)Error")]
+
+
+def write_mathml(translator, node):
+    """Write a formula as MathML, which browsers show without fetching a script."""
+    translator.body.append(tex2mathml(node.astext(), as_block=isinstance(node, nodes.math_block)))
+    raise nodes.SkipNode
+
+
+def setup(app):
+    """Register the renderer of formulas."""
+    app.add_html_math_renderer("mathml", (write_mathml, None), (write_mathml, None))
