@@ -12,16 +12,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 import hadawm
-from hadawm._cli.batch import read_input, read_options, run_batch
+from hadawm._cli.batch import read_input, run_batch
 from hadawm._cli.console import NO_MARK, OK, Outcome, show
 from hadawm._cli.demo import demo
 from hadawm._cli.inputs import Job, find_jobs
+from hadawm._cli.logos import sized_logo
 from hadawm._cli.marks import LogoMark, MessageMark, agreement
 from hadawm._cli.outputs import Guard, identity, output_file, with_targets
 from hadawm._cli.secret import read_secret
 from hadawm.io._formats import BY_SUFFIX, JPEG, TIFF, WEBP, format_of_name
 
-_LOGO_SIDE = 64
 _MARKED, _RECOVERED = ".marked", ".logo"
 
 
@@ -29,7 +29,7 @@ def logo(arguments: Namespace) -> int:
     """Write a logo as the watermark that it becomes."""
     target = Path(arguments.output)
     if arguments.text is None:
-        watermark = _sized_logo(arguments)
+        watermark = sized_logo(arguments)
     else:
         watermark = hadawm.io.text_watermark(
             arguments.text, shape=arguments.shape, font=arguments.font
@@ -45,7 +45,7 @@ def key(arguments: Namespace) -> int:
     guard.check(target)
     if target.suffix.lower() in BY_SUFFIX:  # Then no image that we write can ever replace a key.
         raise ValueError(f"{target}: a key is no image; give it a name such as {target.stem}.key")
-    watermark = _sized_logo(arguments)
+    watermark = sized_logo(arguments)
     options = {name: getattr(arguments, name) for name in ("psnr", "b", "order")}
     scheme = hadawm.QIM if arguments.scheme == "qim" else hadawm.Ordering
     made = hadawm.make_key(
@@ -151,19 +151,6 @@ def _extract_messages(arguments: Namespace) -> int:
         return Outcome(f"{job.source}: {shown}", fields)
 
     return run_batch(work, _found(arguments, (_RECOVERED,)), arguments)
-
-
-def _sized_logo(arguments: Namespace) -> NDArray[np.bool_]:
-    """Read the logo at the size asked for, or else shrunk to fit the paper's 64×64."""
-    shape, options = arguments.shape, read_options(arguments)
-    if shape is None:
-        height, width = read_input(arguments.logo, arguments).shape[:2]
-        scale = min(1, _LOGO_SIDE / max(height, width))
-        shape = max(1, round(height * scale)), max(1, round(width * scale))
-    watermark = hadawm.io.read_watermark(arguments.logo, shape=shape, **options)
-    if watermark.all() or not watermark.any():
-        raise ValueError(f"{arguments.logo}: the logo is all one colour at {shape[1]}x{shape[0]}")
-    return watermark
 
 
 def _show_made(target: Path, what: str, watermark: NDArray[np.bool_], arguments: Namespace) -> int:

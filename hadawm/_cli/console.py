@@ -9,7 +9,8 @@ from typing import Any, TextIO
 
 OK, NO_MARK, FAILED = 0, 1, 2
 
-_KEYWORD = re.compile(r"(?<=with )(?:frame|max_pixels)=|(?<=as )font=")
+READ_OPTION = re.compile(r"(?<=with )(?:frame|max_pixels)=")
+_KEYWORD = re.compile(rf"{READ_OPTION.pattern}|(?<=as )font=")
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 import hadawm
 from hadawm._base.images import Image
+from hadawm._cli.logos import logo_for
 from hadawm._cli.secret import read_secret
 
 # A logo is still plain to read with a few wrong bits, which then earn only a warning.
@@ -37,7 +38,7 @@ class LogoMark:
     def load(cls, logo: Path, key: Path) -> LogoMark:
         """Read a key, and the logo at the key's size."""
         loaded = hadawm.Key.load(key)
-        return cls(hadawm.io.read_watermark(logo, shape=loaded.shape), loaded)
+        return cls(logo_for(loaded, logo), loaded)
 
     def embed(self, cover: Image) -> Image:
         """Return the marked image."""

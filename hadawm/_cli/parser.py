@@ -183,7 +183,7 @@ def _output(command: _Parser, metavar: str, help_: str, *, required: bool = Fals
 
 
 def _size_option(command: _Parser) -> None:
-    help_ = "the watermark's size (default: a file is shrunk to fit 64x64)"
+    help_ = "the watermark's size (default: within 64x64, unless small and black and white)"
     command.add_argument("--size", dest="shape", type=_shape, metavar="WxH", help=help_)
 
 

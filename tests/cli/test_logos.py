@@ -71,6 +71,23 @@ def test_a_logo_from_text(run):
     assert run("logo --text 水 -o other.png").refused("as --font FILE")
 
 
+@pytest.mark.parametrize(
+    ("shape", "size"), [((16, 235), "235x16"), ((128, 128), "128x128"), ((128, 130), "64x63")]
+)
+def test_a_finished_watermark_keeps_its_size(run, shape, size):
+    write_image("logo.png", noise(size=shape) > 127)
+    assert run("key logo.png -o my.key --permutation identity").out.endswith(f" {size} logo\n")
+
+
+def test_an_animated_logo_points_to_the_command_that_picks_a_frame(run, logo):
+    second = Image.fromarray(photo((64, 100)))
+    Path("two.tif").write_bytes(saved(photo(), "TIFF", save_all=True, append_images=[second]))
+    for line in ("key two.tif -o new.key", "embed photo.png -k my.key -l two.tif"):
+        assert run(line).refused("--frame 0 to 1 in hadawm logo")
+    assert run("logo two.tif -o one.png").refused("--frame 0 to 1\n")
+    assert run("logo two.tif -o one.png --frame 1").status == 0
+
+
 def test_a_blank_logo_is_refused(run):
     write_image("blank.png", np.zeros((8, 8), bool))
     assert run("key blank.png -o my.key").refused("blank.png: the logo is all one colour")

@@ -1,0 +1,56 @@
+"""From a logo file to the watermark that is hidden."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+import hadawm
+from hadawm._base.images import Image, peak
+from hadawm._cli.batch import read_input, read_options
+from hadawm._cli.console import READ_OPTION
+
+_SIDE = 64
+_FINISHED_PIXELS = 128 * 128
+
+
+def sized_logo(arguments: Namespace) -> NDArray[np.bool_]:
+    """Read the logo at the size asked for, or else at one that suits a watermark."""
+    path = arguments.logo
+    with _pointing_to_the_logo_command(arguments.command):
+        shape = arguments.shape or _default_shape(read_input(path, arguments))
+        watermark = hadawm.io.read_watermark(path, shape=shape, **read_options(arguments))
+    if watermark.all() or not watermark.any():
+        raise ValueError(f"{path}: the logo is all one colour at {shape[1]}x{shape[0]}")
+    return watermark
+
+
+def logo_for(key: hadawm.Key, path: Path) -> NDArray[np.bool_]:
+    """Read the logo at the key's size."""
+    with _pointing_to_the_logo_command():
+        return hadawm.io.read_watermark(path, shape=key.shape)
+
+
+def _default_shape(image: Image) -> tuple[int, int]:
+    """Shrink to fit the paper's 64×64, unless the file is a finished watermark already."""
+    height, width = image.shape[:2]
+    if height * width <= _FINISHED_PIXELS and np.isin(image, (0, peak(image.dtype))).all():
+        return height, width
+    scale = min(1, _SIDE / max(height, width))
+    return max(1, round(height * scale)), max(1, round(width * scale))
+
+
+@contextmanager
+def _pointing_to_the_logo_command(command: str = "") -> Iterator[None]:
+    """Say where a refusal's advice applies: only ``hadawm logo`` has those options for a logo."""
+    try:
+        yield
+    except ValueError as error:
+        if command == "logo" or not READ_OPTION.search(str(error)):
+            raise
+        raise ValueError(f"{error} in hadawm logo, and use the file that it writes") from None
