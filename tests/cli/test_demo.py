@@ -31,8 +31,9 @@ def test_the_drawn_cover_leaves_room_for_a_mark():
     assert np.isin(cover, (0, 255)).mean() < 0.001
 
 
-def test_a_second_run_overwrites_nothing_unless_told(run, contents):
-    write_image("photo.tif", photo((256, 256))[..., 0] / 255)
+def test_a_second_run_overwrites_nothing_unless_told(run, contents, monkeypatch):
+    monkeypatch.setattr("hadawm._cli.demo._logo", lambda: np.eye(8, dtype=bool))
+    write_image("photo.tif", photo((32, 32))[..., 0] / 255)
     Path("hadawm-demo").mkdir()
     Path("hadawm-demo/demo.key").write_text("mine")
     before = contents()

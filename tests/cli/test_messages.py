@@ -1,7 +1,7 @@
 import shlex
 from pathlib import Path
+from types import SimpleNamespace
 
-import numpy as np
 import pytest
 
 import hadawm
@@ -17,9 +17,9 @@ def cover(run, monkeypatch):
     write_image("photo.png", photo((256, 256))[..., 0])
 
 
+@pytest.mark.compiled
 def test_the_commands_agree_with_the_library(run, monkeypatch):
-    # Without the JIT, only a flat cover and an image too small to search are quick.
-    cover = np.full((96, 96), 128, np.uint8)
+    cover = photo((256, 256))[..., 0]
     write_image("photo.png", cover)
     write_image("icon.png", cover[:8, :8])
     monkeypatch.setenv("HADAWM_SECRET", "my secret")
@@ -51,11 +51,18 @@ def test_any_message_is_shown_on_one_line(run, cover, option, value, text, data,
     assert (record["text"], record["hex"], record["mirrored"]) == (text, data, True)
 
 
-@pytest.mark.compiled
-def test_a_message_that_saving_destroys(run, cover):
-    status, _, err = run("embed photo.png --message hello -o a.jpg --quality 1")
-    assert status == 1
-    assert "a.jpg: saving destroyed the message; use PNG" in err
+@pytest.mark.parametrize(
+    ("text", "status", "shown"),
+    [("hello", 0, '"hello"'), ("other", 1, '"other"'), (None, 1, "no ")],
+)
+def test_the_saved_file_must_give_the_same_message(run, cover, monkeypatch, text, status, shown):
+    found = text and SimpleNamespace(text=text, data=b"", scale=1, rotation=0, mirrored=False)
+    monkeypatch.setattr(hadawm, "embed_message", lambda cover, message, secret: cover)
+    monkeypatch.setattr(hadawm, "extract_message", lambda image, secret: found)
+    result = run("embed photo.png --message hello -o a.jpg")
+    assert result.status == status
+    assert ("a.jpg: saving destroyed the message; use PNG" in result.err) == bool(status)
+    assert run("extract a.jpg").out.startswith(f"a.jpg: {shown}")
 
 
 def test_a_message_that_is_too_long(run, cover, contents):

@@ -93,8 +93,10 @@ def test_a_closed_pipe_ends_the_run_quietly(run, monkeypatch):
         assert run("logo --text A -o a.png") == (141, "", "")
 
 
+@pytest.mark.compiled
 def test_a_name_that_the_terminal_cannot_show(tmp_path):
-    command = [sys.executable, "-m", "hadawm", "logo", "--text", "A", "-o", "水.png"]
+    command = [sys.executable, "-Ximporttime", "-m", "hadawm", "logo", "--text=A", "-o", "水.png"]
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
     result = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, check=True)
     assert result.stdout.startswith(rb"\u6c34.png: ")
+    assert b"numba" not in result.stderr  # Drawing a logo has no need to wait for it.

@@ -23,11 +23,13 @@ def with_finals(**finals):
     return ga.Comparison(histories, lower_bound=0.05, confidence=0.9)
 
 
+@pytest.mark.compiled
 def test_the_result_does_not_depend_on_the_executor(executor):
     grid = {"crossovers": ["X", "PMX"], "mutations": ["inversion", rotate]}
     assert quick(executor=executor, **grid) == quick(**grid)
 
 
+@pytest.mark.compiled
 def test_a_broken_operator_is_named_on_every_executor(executor):
     with pytest.raises(ValueError, match="the result of mutation 'lose_a_pixel'"):
         quick(crossovers="X", mutations=lose_a_pixel, executor=executor)

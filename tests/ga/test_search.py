@@ -174,6 +174,7 @@ def test_bad_options_are_refused(options, message):
         ga.search(LOGO, **options)
 
 
+@pytest.mark.compiled
 def test_importing_loads_neither_statistics_nor_progress_bars():
     code = "import sys, hadawm.ga; print({'scipy.stats', 'tqdm'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

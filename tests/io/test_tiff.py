@@ -132,6 +132,7 @@ def test_missing_rows_are_not_filled_in(path):
         read_image(path)
 
 
+@pytest.mark.compiled
 def test_where_imagecodecs_cannot_be_imported(path, codecs):
     write_tiff(path, noise(3, "uint16"), compression="lzw")
     script = f"""
