@@ -64,7 +64,8 @@ class Reader:
     def read_unmoved(self, image: Image) -> Reading | None:
         """Read an image whose pixels are where they were marked."""
         zoom = zoom_for(*image.shape[:2])
-        payload = self._decode(geometry.fold(whiten_in_place(pixels.luma(image, zoom)), np.eye(3)))
+        folded = geometry.fold(whiten_in_place(pixels.luma(image, zoom)), np.eye(3))
+        payload = self._decode(folded) if self._layout.match(folded) >= _GIVEN_MATCH else None
         return None if payload is None else Reading(payload, zoom * np.eye(2))
 
     def _search(self, image: Image) -> _Attempts:
@@ -127,7 +128,7 @@ class Reader:
 
     def _decode(self, folded: Spectrum) -> Payload | None:
         """Return the first candidate frame whose tag is right. Every tag is checked here."""
-        if self._folds >= MAX_FOLDS or self._layout.match(folded) < _GIVEN_MATCH:
+        if self._folds >= MAX_FOLDS:
             return None
         self._folds += 1
         evidence = self._layout.read(folded)

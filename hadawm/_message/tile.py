@@ -68,7 +68,7 @@ class Layout:
 
     def match(self, folded: Spectrum) -> float:
         """Return how well an aligned fold matches the pilots, in standard deviations of chance."""
-        terms = (folded * self.pilots.conj()).real / local_power(folded)
+        terms = (folded * self.pilots.conj()).real / np.sqrt(local_power(folded))
         return float(terms.sum() / (np.linalg.norm(terms) + 1e-30))
 
     def read(self, folded: Spectrum) -> NDArray[np.floating]:

@@ -1,0 +1,79 @@
+"""The speed of messages beside blind-watermark and invisible-watermark, on 768×512 RGB."""
+
+from functools import partial
+
+import numpy as np
+from PIL import Image
+from skimage import data
+
+from benchmarks import common
+from benchmarks.peers import BLIND_WATERMARK, DWT_DCT, HADAWM
+from hadawm import attacks
+
+PAYLOAD = bytes(range(40, 240, 13))
+
+
+def measure(photo=None):
+    """Return a row for each target, timed on `photo` or a sample, resized to 768×512 RGB.
+
+    `ratio` is the peer's time over ours, and should be at least `target`.
+    """
+    cover = _cover(data.astronaut() if photo is None else photo)
+    ours, blind = (library.embed(cover, PAYLOAD) for library in (HADAWM, BLIND_WATERMARK))
+    reads = {
+        "unchanged": (HADAWM, ours, PAYLOAD),
+        "rotated": (HADAWM, attacks.Rotate(30)(ours), PAYLOAD),
+        "unmarked": (HADAWM, cover, None),
+        "blind read": (BLIND_WATERMARK, blind, PAYLOAD),
+    }
+    contenders = {}
+    for name, (library, image, expected) in reads.items():
+        contenders[name] = partial(library.extract, image, len(PAYLOAD))
+        if contenders[name]() != expected:
+            raise SystemExit(f"{library.name} gave a wrong result for: {name}")
+    _check_dwt_dct()
+    for library in (HADAWM, BLIND_WATERMARK, DWT_DCT):
+        contenders[library.name] = partial(library.embed, cover, PAYLOAD)
+    seconds = common.race(contenders)
+
+    def row(work, mine, against, theirs, target):
+        return {
+            "work": work,
+            "ours_ms": 1e3 * seconds[mine],
+            "against": against,
+            "theirs_ms": 1e3 * seconds[theirs],
+            "ratio": seconds[theirs] / seconds[mine],
+            "target": target,
+        }
+
+    embed, read = "embed_message, 768×512 RGB", "blind-watermark's plain read"
+    return [
+        row(embed, HADAWM.name, BLIND_WATERMARK.name, BLIND_WATERMARK.name, 50),
+        row(embed, HADAWM.name, DWT_DCT.name, DWT_DCT.name, 1),
+        row("extract_message, geometry unchanged", "unchanged", read, "blind read", 30),
+        row("extract_message, rotated by 30°", "rotated", read, "blind read", 2),
+        row("extract_message, unmarked (full search)", "unmarked", read, "blind read", 1 / 3),
+    ]
+
+
+def _check_dwt_dct():
+    """Check dwtDct on a photo that suits it. On most, it misreads many of its own bits."""
+    read = DWT_DCT.extract(DWT_DCT.embed(_cover(data.astronaut()), PAYLOAD), len(PAYLOAD))
+    wrong = (int.from_bytes(read, "big") ^ int.from_bytes(PAYLOAD, "big")).bit_count()
+    if wrong > 0.25 * 8 * len(PAYLOAD):
+        raise SystemExit(f"{DWT_DCT.name} misread {wrong} bits of its own mark")
+
+
+def _cover(photo):
+    return np.asarray(Image.fromarray(photo).convert("RGB").resize((768, 512), Image.LANCZOS))
+
+
+def main():
+    arguments = common.parser(__doc__).parse_args()
+    name, photo = next(iter(common.load_images(arguments.images).items()))
+    print(common.hardware())
+    common.report(f"Messages on {name}", measure(photo), arguments.out / "messages-speed.csv")
+
+
+if __name__ == "__main__":
+    main()
