@@ -210,7 +210,7 @@ class Custom(Attack):
     ----------
     function : callable
         Called as ``function(image, rng)`` with a copy of the image, which it may modify, and a
-        :class:`numpy.random.Generator`. It returns an image of the same dtype. The attack
+        ``numpy.random.Generator``. It returns an image of the same dtype. The attack
         pickles if the function does.
     label : str, optional
         The attack's name. By default, the function's.

@@ -178,7 +178,7 @@ def x_crossover(
     """Cross two permutations by the paper's own operator, ``"X"``.
 
     It works on the *k* white positions of the scrambled images. A child takes a random
-    ⌊*k* · `share`⌋ of the fitter parent's, and the rest at random from those of the other
+    ``floor(k * share)`` of the fitter parent's, and the rest at random from those of the other
     parent that it still lacks. Which white pixel goes to which white position is random, and
     likewise for black, so that the permutation does not draw the watermark.
 
