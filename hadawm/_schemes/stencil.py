@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from hadawm._base.bands import over_bands
 from hadawm._base.images import LUMA, Image, peak
 from hadawm._base.jit import kernel_input
-from hadawm._schemes import kernels
+from hadawm._schemes import kernels, words
 from hadawm._schemes.layout import Layout
 from hadawm._schemes.repair import push_blocks
 
@@ -65,6 +65,9 @@ class Stencil:
         starts = (down * self._line + across * layout.channels).reshape(2, -1, 1)
         self._offsets = (starts + np.arange(len(thousandths))).astype(np.uintp)
         self._shares = patterns[patterns != 0].reshape(2, -1, 1) * thousandths / self._divisor
+
+        self._masks = words.as_masks(patterns) if words.fits(layout) else None
+        self._is_plain = len(terms) == 1 and np.array_equal(rounding, 0.5)
 
     def read(
         self,
@@ -131,13 +134,21 @@ class Stencil:
         return kernel_input(band, self._dtype).reshape(-1, self._line)
 
     def _project(self, lines: NDArray[Any], flips: Flips, sums: Sums) -> Sums:
-        pattern = self._signs, self._weights, self._divisor
-        kernels.project(lines, *pattern, flips, self._layout.cell_height, self._pitch, sums)
+        height = self._layout.cell_height
+        if self._masks is not None:
+            words.project(lines, self._masks, None if self._is_plain else flips, height, sums)
+        else:
+            pattern = self._signs, self._weights, self._divisor
+            kernels.project(lines, *pattern, flips, height, self._pitch, sums)
         return sums
 
     def _shift(self, lines: NDArray[Any], flips: Flips, moves: Sums, out: NDArray[Any]) -> None:
-        pattern = self._signs, self._profiles, self._rounding, self.white
-        kernels.shift(lines, *pattern, flips, moves, self._layout.cell_height, self._pitch, out)
+        height = self._layout.cell_height
+        if self._masks is not None and self._is_plain:
+            words.shift(lines, self._masks, moves, height, out)
+        else:
+            pattern = self._signs, self._profiles, self._rounding, self.white
+            kernels.shift(lines, *pattern, flips, moves, height, self._pitch, out)
 
     def _push(self, out: NDArray[Any], flips: Flips, needs: Sums, detour: float) -> None:
         pattern = self._offsets, self._shares, self.white, self._quantum
