@@ -1,0 +1,248 @@
+import dataclasses
+import pickle
+import re
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from PIL import Image
+
+from hadawm import Message, attacks, embed_message, extract_message, metrics
+from hadawm._message import api
+from tests import samples
+
+pytestmark = pytest.mark.usefixtures("quick")
+
+FLAT = np.full((88, 88), 128, np.uint8)
+UUID = bytes.fromhex("123e4567e89b12d3a456426614174000")
+
+
+@pytest.fixture(scope="module")
+def photo():
+    cover = samples.photo((400, 520, 3))
+    return cover, embed_message(cover, UUID, "secret")
+
+
+@pytest.fixture(scope="module")
+def large():
+    cover = attacks.Scale(5)(samples.photo((480, 680)))
+    return cover, embed_message(cover, UUID, "secret")
+
+
+@pytest.mark.parametrize("message", ["", b"", "Grüße 世界 🙂", b"\xff\0" * 8, "x" * 33])
+def test_text_comes_back_as_text_and_bytes_as_bytes(message):
+    found = extract_message(embed_message(FLAT, message, "secret"), b"secret")
+    data, text = (message.encode(), message) if isinstance(message, str) else (message, None)
+    assert found == Message(data, text, 1.0, 0.0, False)
+
+
+@pytest.mark.compiled
+def test_every_length_reads_back():
+    rng, cover = np.random.default_rng(0), samples.photo((200, 200))
+    for message in map(rng.bytes, range(65)):
+        assert extract_message(embed_message(cover, bytearray(message), "s"), "s").data == message
+
+
+@pytest.mark.compiled
+@given(
+    st.sampled_from(samples.KINDS),
+    st.tuples(st.integers(88, 200), st.integers(88, 200)),
+    st.sampled_from([(), (1,), (2,), (3,), (4,)]),
+    st.sampled_from(samples.DTYPES),
+)
+def test_any_cover_reads_back_within_its_psnr_or_is_refused(kind, size, channels, dtype):
+    cover = samples.hostile(kind, (*size, *channels), dtype)
+    cover.flags.writeable = False
+    if kind in ("noise", "bilevel"):
+        with pytest.raises(ValueError, match="too noisy"):
+            embed_message(cover, UUID, "secret", psnr=50)
+        return
+    marked = embed_message(cover, UUID, "secret")
+    assert (marked.shape, marked.dtype) == (cover.shape, cover.dtype)
+    assert metrics.psnr(cover, marked) >= 42
+    assert extract_message(marked, "secret").data == UUID
+    if channels in [(2,), (4,)]:
+        assert np.array_equal(marked[..., -1], cover[..., -1])
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize("shape", [(88, 3001), (2999, 89), (1201, 1203)])
+def test_narrow_and_odd_covers_survive_a_crop_and_jpeg(shape):
+    marked = embed_message(samples.photo(shape), UUID, "secret")
+    assert extract_message(attacks.JPEG(75)(marked[3:, 5:]), "secret").data == UUID
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize("paper", [0, 255])
+def test_line_art_survives_jpeg(paper):
+    y, x = np.indices((400, 500))
+    cover = np.where(np.hypot(y - 150, x - 200) % 45 < 2, 255 - paper, paper).astype(np.uint8)
+    marked = embed_message(cover, UUID, "secret")
+    assert extract_message(attacks.JPEG(80)(marked), "secret").data == UUID
+
+
+@pytest.mark.compiled
+def test_a_pillow_image_is_marked_like_its_array(photo):
+    cover, marked = photo
+    assert np.array_equal(embed_message(Image.fromarray(cover), UUID, "secret"), marked)
+    assert extract_message(Image.fromarray(marked), "secret").data == UUID
+
+
+@pytest.mark.compiled
+def test_the_default_strength_keeps_both_limits(photo):
+    assert metrics.psnr(*photo) >= 42
+    assert metrics.ssim(*photo) >= 0.98
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize(
+    "name",
+    [*attacks.suite("standard"), "scale-3", "stretch-0.8", "shear-0.05", "perspective-0.05"],
+)
+def test_the_message_survives(name, photo):
+    assert extract_message(attacks.get(name)(photo[1], rng=0), "secret").data == UUID
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize(
+    ("mirrored", "rotation", "scale"), [(False, 30, 1), (True, -100, 0.7), (True, 12, 1.6)]
+)
+def test_the_pose_is_a_mirror_then_a_turn_then_a_scale(mirrored, rotation, scale, photo):
+    picture = Image.fromarray(photo[1][:, ::-1] if mirrored else photo[1])
+    turned = np.asarray(picture.rotate(rotation, Image.Resampling.BICUBIC))
+    found = extract_message(attacks.Scale(scale)(turned), "secret")
+    assert found.mirrored == mirrored
+    assert found.rotation == pytest.approx(rotation, abs=0.1)
+    assert found.scale == pytest.approx(scale, rel=0.003)
+
+
+def test_quarter_turns_and_mirrors_are_reported_exactly():
+    marked = embed_message(FLAT, "hi", "secret")
+    for turns, rotation in enumerate([0, 90, 180, -90]):
+        for mirrored in (False, True):
+            moved = np.rot90(marked[:, ::-1] if mirrored else marked, turns)
+            assert extract_message(moved, "secret") == Message(b"hi", "hi", 1, rotation, mirrored)
+
+
+@pytest.mark.compiled
+def test_a_large_photo_reads_after_shrinking_for_the_web(large):
+    found = extract_message((attacks.Scale(1080 / 3400) + attacks.JPEG(75))(large[1]), "secret")
+    assert found.data == UUID
+    assert found.scale == pytest.approx(1080 / 3400, rel=0.003)
+
+
+@pytest.mark.compiled
+def test_scratch_memory_stays_below_the_images_size(large):
+    cover, marked = large
+    tracemalloc.start()
+    try:
+        extract_message(marked, "secret")
+        reading = tracemalloc.get_traced_memory()[1]
+        embed_message(cover, UUID, "secret")
+        embedding = tracemalloc.get_traced_memory()[1] - marked.nbytes
+    finally:
+        tracemalloc.stop()
+    assert max(reading, embedding) < cover.nbytes
+
+
+@pytest.mark.compiled
+def test_nothing_is_found_in_a_cover_or_with_another_secret(photo):
+    assert extract_message(photo[0], "secret") is None
+    assert extract_message(photo[1], "Secret") is None
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize("kind", ["noise", "black", "white", "halves"])
+@pytest.mark.parametrize("shape", [(22, 22), (23, 900), (33, 32), (700, 45), (64, 65), (130, 127)])
+def test_nothing_is_found_in_odd_images(kind, shape):
+    assert extract_message(samples.hostile(kind, shape, "u1"), "secret") is None
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 500, 3), (500, 21)])
+def test_a_sliver_holds_nothing(shape):
+    assert extract_message(np.zeros(shape, np.uint8), "secret") is None
+
+
+@pytest.mark.compiled
+def test_two_secrets_share_a_cover(photo):
+    twice = embed_message(photo[1], "second", "other")
+    assert extract_message(twice, "secret").data == UUID
+    assert extract_message(twice, "other").text == "second"
+
+
+def test_a_message_may_be_repeated_but_not_overwritten():
+    marked = embed_message(FLAT, "first", "secret")
+    assert extract_message(embed_message(marked, "first", "secret"), "secret").text == "first"
+    with pytest.raises(ValueError, match="already carries another message"):
+        embed_message(marked, "second", "secret")
+
+
+@pytest.mark.compiled
+def test_a_noisy_cover_is_told_a_psnr_that_works():
+    cover = samples.hostile("noise", (128, 128), "u1")
+    with pytest.raises(ValueError, match="128×128 is too small or too noisy") as caught:
+        embed_message(cover, UUID, "secret")
+    enough = int(re.search(r"or psnr=(\d+)", str(caught.value))[1])
+    assert extract_message(embed_message(cover, UUID, "secret", psnr=enough), "secret").data == UUID
+
+
+def test_an_image_that_does_not_read_back_is_never_returned(monkeypatch):
+    monkeypatch.setattr(api.Reader, "read", lambda self, image: None)
+    with pytest.raises(ValueError, match=r"hold 2 bytes at psnr=24; use a larger cover$"):
+        embed_message(FLAT, "hi", "secret", psnr=24)
+
+
+@pytest.mark.compiled
+def test_threads_give_what_one_thread_gives(photo):
+    def work(index):
+        marked = embed_message(photo[0], str(index), f"secret {index}")
+        return marked.tobytes(), extract_message(attacks.Rotate(index)(marked), f"secret {index}")
+
+    with ThreadPoolExecutor(6) as pool:
+        results = list(pool.map(work, range(6)))
+    assert results == list(map(work, range(6)))
+    assert [found.text for _, found in results] == list("012345")
+
+
+def test_a_result_is_frozen_and_pickles():
+    found = Message(b"hi", "hi", 1.0, 0.0, False)
+    assert pickle.loads(pickle.dumps(found)) == found
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        found.text = "ho"
+
+
+@pytest.mark.parametrize(
+    ("bad", "error", "words"),
+    [
+        ({"cover": FLAT[1:]}, ValueError, "cover must be at least 88×88 pixels, got 87×88"),
+        ({"cover": FLAT.astype(int)}, TypeError, "cover must be uint8"),
+        ({"cover": FLAT * np.nan}, ValueError, "cover .* NaN"),
+        ({"message": bytes(65)}, ValueError, "message must be at most 64 bytes, got 65"),
+        ({"message": "é" * 33}, ValueError, "at most 64 bytes in UTF-8, got 66"),
+        ({"message": 4711}, TypeError, "message must be a str or bytes, got int"),
+        ({"message": "\ud800"}, ValueError, "message .* lone surrogate"),
+        ({"secret": ""}, ValueError, "secret must have at least 1 byte"),
+        ({"secret": None}, TypeError, "secret must be a str or bytes, got NoneType"),
+        ({"psnr": 19}, ValueError, "psnr must be between 20 and 70, got 19"),
+        ({"psnr": "42"}, TypeError, "psnr must be a number"),
+    ],
+)
+def test_embedding_names_bad_input(bad, error, words):
+    with pytest.raises(error, match=words):
+        embed_message(**{"cover": FLAT, "message": "hi", "secret": "secret"} | bad)
+
+
+@pytest.mark.parametrize(
+    ("image", "secret", "error", "words"),
+    [
+        (FLAT, b"", ValueError, "secret must have at least 1 byte"),
+        ("photo.png", "secret", TypeError, "image must be an array, got a path"),
+        (FLAT[:0], "secret", ValueError, "image must not be empty"),
+    ],
+)
+def test_extracting_names_bad_input(image, secret, error, words):
+    with pytest.raises(error, match=words):
+        extract_message(image, secret)

@@ -1,0 +1,41 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from hadawm._message.frame import Cipher, Payload
+from tests.message import naive
+
+CIPHER = Cipher(b"secret")
+PAYLOADS = st.builds(Payload, st.binary(max_size=64), st.booleans(), st.integers(1, 64))
+
+
+@given(st.binary(min_size=1), PAYLOADS)
+def test_a_frame_follows_the_format_and_opens(secret, payload):
+    frame = Cipher(secret).seal(payload)
+    assert frame == naive.frame(secret, *payload)
+    assert Cipher(secret).open(frame) == payload
+
+
+@pytest.mark.parametrize("byte", [b"\0", b"\x05", b"\xff"])
+def test_every_length_takes_the_shortest_frame_and_keeps_bytes_that_look_like_padding(byte):
+    for length in range(65):
+        payload = Payload(byte * length, False, 1)
+        frame = CIPHER.seal(payload)
+        assert len(frame) == (23 if length <= 16 else 39 if length <= 32 else 71)
+        assert CIPHER.open(frame) == payload
+
+
+def test_any_flipped_bit_is_refused():
+    frame = int.from_bytes(CIPHER.seal(Payload(b"order 4711", True, 1)), "big")
+    assert not any(CIPHER.open((frame ^ 1 << bit).to_bytes(23, "big")) for bit in range(8 * 23))
+
+
+def test_another_secret_or_size_is_refused():
+    frame = CIPHER.seal(Payload(bytes(32), False, 1))
+    assert Cipher(b"secret\0").open(frame) is None
+    assert CIPHER.open(frame[:23]) is None
+
+
+def test_similar_messages_share_no_keystream():
+    first, second = (CIPHER.seal(Payload(bytes(63) + end, False, 1)) for end in (b"0", b"1"))
+    assert sum(a == b for a, b in zip(first, second, strict=True)) < 5
