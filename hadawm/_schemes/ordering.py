@@ -15,9 +15,10 @@ import numpy as np
 from hadawm._base.checks import as_flag, as_integer, as_real
 from hadawm._base.images import Image
 from hadawm._base.jit import kernel, kernel_input
+from hadawm._schemes import ordering_fused, words
 from hadawm._schemes.base import Bits, Coder, Scheme
 from hadawm._schemes.layout import LARGEST_ORDER, Layout, as_order
-from hadawm._schemes.stencil import Stencil, Sums
+from hadawm._schemes.stencil import Lines, Stencil, Sums
 from hadawm.transforms import hadamard
 
 _Pair = tuple[tuple[int, int], tuple[int, int]]
@@ -96,34 +97,55 @@ class _OrderingCoder:
         self._flips = kernel_input(np.ones(shape, np.int8))
 
     def embed(self, cover: Image, bits: Bits, layout: Layout, workers: int) -> Image:
-        stencil, order = _stencil(layout, self._scheme.coefficients), layout.order
-        tie = _TIE[layout.depth] * order**2
-        b = (self._scheme.b or order / 4 + 0.01) * stencil.level
+        stencil, is_fused = _stencil(layout, self._scheme.coefficients)
+        b = (self._scheme.b or layout.order / 4 + 0.01) * stencil.level
 
-        def plan(rows: slice, sums: Sums) -> Sums:
-            return _moves(sums, bits[rows], tie, b, order)
+        def mark_fused(rows: slice, lines: Lines, out: Lines) -> None:
+            needs = ordering_fused.write(lines, layout.cell_height, bits[rows], b, out)
+            if self._scheme.repair and needs is not None:
+                stencil.push(out, self._flips[rows], needs)
 
-        def check(rows: slice, before: Sums, after: Sums) -> Sums | None:
-            return after if _to_needs(after, bits[rows], tie, stencil.level) else None
+        def mark(rows: slice, lines: Lines, out: Lines) -> None:
+            flips, tie = self._flips[rows], _tie(layout)
+            moves = _moves(stencil.project(lines, flips), bits[rows], tie, b, layout.order)
+            stencil.shift(lines, flips, moves, out)
+            if self._scheme.repair:
+                needs = stencil.project(out, flips)
+                if _to_needs(needs, bits[rows], tie, stencil.level):
+                    stencil.push(out, flips, needs)
 
-        repair = check if self._scheme.repair else None
-        return stencil.write(cover, self._flips, workers, plan, repair)
+        return stencil.rewrite(cover, workers, mark_fused if is_fused else mark)
 
     def extract(self, image: Image, layout: Layout, workers: int) -> Bits:
-        sums = _stencil(layout, self._scheme.coefficients).read(image, self._flips, workers)
-        return sums >= -_TIE[layout.depth] * layout.order**2
+        stencil, is_fused = _stencil(layout, self._scheme.coefficients)
+        bits = np.empty(self._flips.shape, np.bool_)
+
+        def read(rows: slice, lines: Lines) -> None:
+            if is_fused:
+                ordering_fused.read(lines, layout.cell_height, bits[rows])
+            else:
+                bits[rows] = stencil.project(lines, self._flips[rows]) >= -_tie(layout)
+
+        stencil.scan(image, workers, read)
+        return bits
+
+
+def _tie(layout: Layout) -> float:
+    return _TIE[layout.depth] * layout.order**2
 
 
 @functools.lru_cache(maxsize=64)
-def _stencil(layout: Layout, pair: _Pair | None) -> Stencil:
-    """Return the stencil whose sums are ``order · (b₁ − b₂)``."""
+def _stencil(layout: Layout, pair: _Pair | None) -> tuple[Stencil, bool]:
+    """Return the stencil whose sums are ``order · (b₁ − b₂)``, and whether one pass will do."""
     pair = pair or (_ORDER_4_PAIR if layout.order == 4 else _PAPER_PAIR)
     _check_inside(pair, layout.order)
     (row_1, column_1), (row_2, column_2) = pair
     h = hadamard(layout.order)
     if row_1 == row_2:
-        return Stencil(layout, [h[row_1]], [h[column_1] - h[column_2]])
-    return Stencil(layout, [h[row_1], h[row_2]], [h[column_1], -h[column_2]])
+        stencil = Stencil(layout, [h[row_1]], [h[column_1] - h[column_2]])
+    else:
+        stencil = Stencil(layout, [h[row_1], h[row_2]], [h[column_1], -h[column_2]])
+    return stencil, pair == _PAPER_PAIR and words.fits(layout)
 
 
 @kernel

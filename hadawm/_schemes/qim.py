@@ -17,7 +17,7 @@ from hadawm._schemes import lattice
 from hadawm._schemes.base import Bits, Coder, Scheme
 from hadawm._schemes.layout import Layout, as_order
 from hadawm._schemes.speckles import despeckle
-from hadawm._schemes.stencil import Stencil, Sums
+from hadawm._schemes.stencil import Lines, Stencil, Sums
 
 _LARGEST_MOVE = 63.0  # gray levels; beyond it, a block may have no lattice point within reach
 _LEAST_STEP = 16.0  # gray levels; one level in one pixel then stays within the slack
@@ -85,29 +85,39 @@ class _QIMCoder:
         # The most that spread rounding and fixed-point moves leave in an unclipped block.
         rounding = (layout.order / 2 + area / 64) * stencil.level
 
-        def plan(rows: slice, sums: Sums) -> Sums:
-            return lattice.moves(sums, bits[rows], self._dither[rows], step, reach / area)
+        def mark(rows: slice, lines: Lines, out: Lines) -> None:
+            flips, points = self._flips[rows], (bits[rows], self._dither[rows], step)
+            before = stencil.project(lines, flips)
+            stencil.shift(lines, flips, lattice.moves(before, *points, reach / area), out)
+            needs = stencil.project(out, flips)
+            if lattice.to_needs(before, needs, *points, reach, rounding):
+                stencil.push(out, flips, needs, detour=(1 - lattice.SLACK) * step)
 
-        def check(rows: slice, before: Sums, after: Sums) -> Sums | None:
-            dither = self._dither[rows]
-            short = lattice.to_needs(before, after, bits[rows], dither, step, reach, rounding)
-            return after if short else None
-
-        return stencil.write(cover, self._flips, workers, plan, check, (1 - lattice.SLACK) * step)
+        return stencil.rewrite(cover, workers, mark)
 
     def extract(self, image: Image, layout: Layout, workers: int) -> Bits:
-        stencil = _stencil(layout)
-        step = self._step(layout) * stencil.level
-        sums = stencil.read(image, self._flips, workers)
+        step = self._step(layout) * _stencil(layout).level
+        sums = self._read(image, layout, workers, clean=False)
         bits, strays = lattice.decide(sums, self._dither, step)
         if not strays:
             return bits
         # The image was altered. Take whichever reading fits the lattices best, at any gain.
-        clean = functools.partial(despeckle, white=stencil.white)
-        readings = sums, stencil.read(image, self._flips, workers, clean)
+        readings = sums, self._read(image, layout, workers, clean=True)
         fits = [lattice.fit_gain(reading, self._dither, step) for reading in readings]
         best = int(fits[1].score > fits[0].score)
         return lattice.decide(readings[best], self._dither, step * fits[best].gain)[0]
+
+    def _read(self, image: Image, layout: Layout, workers: int, *, clean: bool) -> Sums:
+        stencil, sums = _stencil(layout), np.empty(self._flips.shape)
+
+        def read(rows: slice, lines: Lines) -> None:
+            if clean:
+                pixels = lines.reshape(len(lines), layout.width, layout.channels)
+                lines = despeckle(pixels, stencil.white).reshape(lines.shape)
+            sums[rows] = stencil.project(lines, self._flips[rows])
+
+        stencil.scan(image, workers, read)
+        return sums
 
     def _step(self, layout: Layout) -> float:
         """Return the lattice's step in gray levels of a block's sum. It is part of the format."""

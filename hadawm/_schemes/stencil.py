@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 from hadawm._base.bands import over_bands
 from hadawm._base.images import LUMA, Image, peak
 from hadawm._base.jit import kernel_input
-from hadawm._schemes import kernels, words
+from hadawm._schemes import halves, kernels, words
 from hadawm._schemes.layout import Layout
 from hadawm._schemes.repair import push_blocks
 
+Lines: TypeAlias = NDArray[Any]  # a band of the image as (H, W·C), in the dtype that kernels see
 Sums: TypeAlias = NDArray[np.float64]
 Flips: TypeAlias = NDArray[np.int8]
 
@@ -62,95 +63,66 @@ class Stencil:
         terms = self._signs[:, :, None] * rows[:, None, :]
         patterns = np.array([terms[0] + flip * terms[1:].sum(0) for flip in (1, -1)])
         _, down, across = np.nonzero(patterns)
-        starts = (down * self._line + across * layout.channels).reshape(2, -1, 1)
-        self._offsets = (starts + np.arange(len(thousandths))).astype(np.uintp)
-        self._shares = patterns[patterns != 0].reshape(2, -1, 1) * thousandths / self._divisor
-
+        offsets = down * self._line + across * layout.channels
+        self._offsets = offsets.reshape(2, -1).astype(np.uintp)
+        self._sides = np.sign(patterns[patterns != 0]).reshape(2, -1).astype(np.int32)
+        self._luma = np.array(thousandths, np.int64)
         self._masks = words.as_masks(patterns) if words.fits(layout) else None
-        self._is_plain = len(terms) == 1 and np.array_equal(rounding, 0.5)
 
-    def read(
-        self,
-        image: Image,
-        flips: Flips,
-        workers: int,
-        clean: Callable[[Image], Image] | None = None,
-    ) -> Sums:
-        """Return the sum of every block. `clean` filters each (H, W, C) band first."""
-        layout = self._layout
-        sums = np.empty((layout.rows, layout.columns))
+    def scan(self, image: Image, workers: int, read: Callable[[slice, Lines], object]) -> None:
+        """Call ``read(rows, lines)`` for bands of block rows that cover `image`."""
+        height = self._layout.cell_height
 
         def read_band(start: int, stop: int) -> None:
-            band = image[start * layout.cell_height : stop * layout.cell_height]
-            if clean is not None:
-                band = clean(kernel_input(np.atleast_3d(band), self._dtype))
-            self._project(self._lines(band), flips[start:stop], sums[start:stop])
+            read(slice(start, stop), self._lines(image[start * height : stop * height]))
 
-        over_bands(read_band, layout.rows, self._row_bytes, workers)
-        return sums
+        over_bands(read_band, self._layout.rows, self._row_bytes, workers)
 
-    def write(
-        self,
-        cover: Image,
-        flips: Flips,
-        workers: int,
-        plan: Callable[[slice, Sums], Sums],
-        check: Callable[[slice, Sums, Sums], Sums | None] | None,
-        detour: float = np.inf,
+    def rewrite(
+        self, cover: Image, workers: int, mark: Callable[[slice, Lines, Lines], None]
     ) -> Image:
-        """Return a copy of `cover` whose blocks have moved along the pattern.
-
-        ``plan(rows, sums)`` says how far the pixels under the pattern move in these block rows.
-        ``check(rows, before, after)`` sees the sums of the stored pixels, and returns the
-        change that each still needs, or None. `detour` is as in `push_blocks`.
-        """
-        layout = self._layout
-        marked = np.empty(cover.shape, cover.dtype)
-        direct = marked.dtype == self._dtype
+        """Return a copy of `cover`, each band of which ``mark(rows, lines, out)`` has filled."""
+        layout, marked = self._layout, np.empty(cover.shape, cover.dtype)
+        targets = marked.reshape(-1, self._line)
 
         def write_band(start: int, stop: int) -> None:
-            rows = slice(start, stop)
             span = slice(start * layout.cell_height, stop * layout.cell_height)
-            lines, band_flips = self._lines(cover[span]), flips[rows]
-            target = marked[span].reshape(lines.shape)
-            out = target if direct else np.empty_like(lines)
-            before = self._project(lines, band_flips, np.empty(band_flips.shape))
-            self._shift(lines, band_flips, plan(rows, before), out)
-            if check is not None:
-                if layout.depth == "e":
-                    out[...] = out.astype(np.float16)
-                after = self._project(kernel_input(out), band_flips, np.empty_like(before))
-                if (needs := check(rows, before, after)) is not None:
-                    self._push(out, band_flips, needs, detour)
-            if not direct:
-                target[...] = out
+            lines = self._lines(cover[span])
+            if marked.dtype == self._dtype:
+                mark(slice(start, stop), lines, targets[span])
+            else:
+                mark(slice(start, stop), lines, out := np.empty_like(lines))
+                targets[span] = halves.narrow(out) if layout.depth == "e" else out
 
         over_bands(write_band, layout.rows, self._row_bytes, workers)
         if (covered := layout.rows * layout.cell_height) < layout.height:
             marked[covered:] = cover[covered:]
         return marked
 
-    def _lines(self, band: Image) -> NDArray[Any]:
-        return kernel_input(band, self._dtype).reshape(-1, self._line)
-
-    def _project(self, lines: NDArray[Any], flips: Flips, sums: Sums) -> Sums:
-        height = self._layout.cell_height
+    def project(self, lines: Lines, flips: Flips) -> Sums:
+        """Return the sum of each block in a band."""
+        sums, height = np.empty(flips.shape), self._layout.cell_height
         if self._masks is not None:
-            words.project(lines, self._masks, None if self._is_plain else flips, height, sums)
+            words.project(kernel_input(lines), self._masks, flips, height, sums)
         else:
             pattern = self._signs, self._weights, self._divisor
-            kernels.project(lines, *pattern, flips, height, self._pitch, sums)
+            kernels.project(kernel_input(lines), *pattern, flips, height, self._pitch, sums)
         return sums
 
-    def _shift(self, lines: NDArray[Any], flips: Flips, moves: Sums, out: NDArray[Any]) -> None:
-        height = self._layout.cell_height
-        if self._masks is not None and self._is_plain:
-            words.shift(lines, self._masks, moves, height, out)
-        else:
-            pattern = self._signs, self._profiles, self._rounding, self.white
-            kernels.shift(lines, *pattern, flips, moves, height, self._pitch, out)
+    def shift(self, lines: Lines, flips: Flips, moves: Sums, out: Lines) -> None:
+        """Fill `out` with a band whose pixels under the pattern have moved by ±`moves`."""
+        pattern = self._signs, self._profiles, self._rounding, self.white
+        kernels.shift(lines, *pattern, flips, moves, self._layout.cell_height, self._pitch, out)
+        if self._layout.depth == "e":
+            out[...] = halves.widen(halves.narrow(out))
 
-    def _push(self, out: NDArray[Any], flips: Flips, needs: Sums, detour: float) -> None:
-        pattern = self._offsets, self._shares, self.white, self._quantum
-        row_pitch = self._layout.cell_height * self._line
-        push_blocks(out.reshape(-1), *pattern, flips, needs, detour, row_pitch, self._pitch)
+    def push(self, out: Lines, flips: Flips, needs: Sums, detour: float = np.inf) -> None:
+        """Change each block's sum by at least its need, in place, as `push_blocks` does."""
+        pattern = self._offsets, self._sides, self._luma, self.white, self._quantum
+        pitches = self._layout.cell_height * self._line, self._pitch
+        gaps = np.empty((len(self._luma), self._sides.shape[1]), np.int32)
+        push_blocks(out.reshape(-1), *pattern, flips, needs, detour, *pitches, gaps)
+
+    def _lines(self, band: Image) -> Lines:
+        stored = halves.widen(band) if self._layout.depth == "e" else band
+        return kernel_input(stored, self._dtype).reshape(-1, self._line)
