@@ -49,9 +49,7 @@ def read(path: Path, make: Callable[..., _Key]) -> _Key:
             f"up to version {_VERSION}, so upgrade hadawm"
         )
     try:
-        settings = dict(document["scheme"])
-        scheme = SCHEMES[as_choice("scheme", settings.pop("name"), SCHEMES)](**settings)
-        secret = bytes.fromhex(document["secret"])
+        scheme, secret = _scheme(document["scheme"]), bytes.fromhex(document["secret"])
         key = make(document["shape"], document["permutation"], scheme, secret)
         checksum = document.pop("sha256")
     except (KeyError, TypeError, ValueError) as error:
@@ -79,6 +77,16 @@ def _parse(path: Path) -> tuple[dict[str, Any], int]:
     if not isinstance(document, dict) or document.get("format") != _FORMAT:
         raise ValueError(f'{path} is not a key file: it lacks "format": "{_FORMAT}"')
     return document, len(data)
+
+
+def _scheme(member: object) -> Scheme:
+    if not isinstance(member, dict):
+        raise TypeError("its scheme is not a JSON object")
+    settings = dict(member)
+    kind = SCHEMES[as_choice("scheme", settings.pop("name"), SCHEMES)]
+    for name in settings:
+        as_choice("setting", name, [field.name for field in dataclasses.fields(kind)])
+    return kind(**settings)
 
 
 def _document(fields: Fields) -> dict[str, Any]:

@@ -69,6 +69,7 @@ def test_no_changed_byte_gives_another_key(key, path):
         ({"shape": [10**9, 10**9]}, "at most"),
         ({"scheme": {"name": "rot13"}}, "'ordering', 'qim'"),
         ({"scheme": {}}, "lacks 'name'"),
+        ({"scheme": {"name": "qim", "b": 2}}, "setting must be one of 'psnr', 'order'"),
         ({"scheme": 3}, "edited"),
         ({"note": "mine"}, "edited"),
         ({"format": "other"}, "not a key file"),
