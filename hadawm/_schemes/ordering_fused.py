@@ -55,7 +55,7 @@ def _write(
     out: Bytes,
     needs: NDArray[np.float64],
 ) -> bool:
-    """`changes` is room for what to add to a line and what to take away: +, − and between blocks."""
+    """`changes` is room for what to add and to take away, in lines of +, of − and of neither."""
     before, after, wide = lines.view(np.uint64), out.view(np.uint64), changes.view(np.uint64)
     plus_up, plus_down, minus_up, minus_down = wide[0, 0], wide[0, 1], wide[1, 0], wide[1, 1]
     totals, misread = np.empty(bits.shape[1], np.int32), False

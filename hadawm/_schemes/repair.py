@@ -40,7 +40,7 @@ def push_blocks(
     is taken. `gaps` is room to work in.
     """
     channels, pixels = gaps.shape
-    top, per_step, all_weights = np.int32(white / step), 1 / step, 0
+    top, per_step, all_weights = int(white / step), 1 / step, 0
     for channel in range(channels):
         all_weights += weights[channel]
     per_unit = all_weights / (2 * step)  # from a sum to steps times weights
@@ -59,8 +59,8 @@ def push_blocks(
                         value = values[corner + offsets[flip, pixel] + np.uintp(channel)]
                         ahead = np.float64(value) * per_step
                         ahead = top - ahead if signs[flip, pixel] == way else ahead
-                        gaps[channel, pixel] = gap = np.int32(np.ceil(ahead))
-                        lost += weights[channel] * (gap - ahead) if step != 1 else 0.0
+                        gaps[channel, pixel] = whole = np.int32(np.ceil(ahead))
+                        lost += weights[channel] * (whole - ahead) if step != 1 else 0.0
                 free = _tally(gaps, weights, 0)[1]
                 if other == np.inf:
                     break
@@ -74,7 +74,7 @@ def push_blocks(
                 way, need, other = -way, other, np.inf
 
             # Move all by as much as surely fits, then pixel by pixel by one step more.
-            left = goal = np.int64(np.ceil(need + lost - _FLOAT_ERROR))
+            left = goal = int(np.ceil(need + lost - _FLOAT_ERROR))
             steps = 0
             while 0 < free <= left:
                 steps += left // free

@@ -3,7 +3,9 @@ import numpy as np
 from hadawm._schemes import halves
 from tests.samples import INTERPRETED
 
-EVERY_HALF = np.append(np.arange(0x3C01, step=7 if INTERPRETED else 1), 0x8000).astype("u2").view("f2")
+EVERY_HALF = (
+    np.append(np.arange(0x3C01, step=7 if INTERPRETED else 1), 0x8000).astype("u2").view("f2")
+)
 
 
 def test_widening_equals_numpy():
@@ -14,5 +16,7 @@ def test_widening_equals_numpy():
 def test_narrowing_equals_numpy_at_and_around_every_tie():
     exact = EVERY_HALF.astype("f4")
     ties = (exact + np.nextafter(EVERY_HALF, np.float16(2))) / 2
-    singles = np.array([exact, ties, np.nextafter(ties, np.float32(0)), np.nextafter(ties, np.float32(2))])
+    singles = np.array(
+        [exact, ties, np.nextafter(ties, np.float32(0)), np.nextafter(ties, np.float32(2))]
+    )
     assert np.array_equal(halves.narrow(singles), singles.astype("f2"))

@@ -37,6 +37,13 @@ def test_any_strength_equals_the_paper_with_halves_rounded_up(b, kind):
     assert_literal(hostile(kind, (24, 32), "u1"), logo((3, 4)), b=b)
 
 
+@pytest.mark.parametrize("shape", [(24, 32), (35, 32), (26, 40), (24, 35)])
+@pytest.mark.parametrize("kind", KINDS)
+def test_order_8_equals_the_paper_with_spare_lines_and_columns(kind, shape):
+    assert_literal(hostile(kind, shape, "u1"), logo((3, shape[1] // 8)))
+    assert_literal(hostile(kind, (shape[0], 88), "u1"), logo((3, 10)))
+
+
 @given(covers_and_logos(), st.data())
 def test_any_layout_and_coefficients_equal_the_paper(case, data):
     cover, watermark, order = case
