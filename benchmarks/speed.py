@@ -1,0 +1,69 @@
+"""Time everything against a copy, NumPy and other libraries, on one thread."""
+
+import re
+
+import numpy as np
+from PIL import Image
+from threadpoolctl import threadpool_limits
+
+from benchmarks import common, messages_speed, speed_growth, speed_logos, speed_startup
+
+
+def targets(photo):
+    """Return a row for each speed target."""
+    return [
+        *speed_logos.against_a_copy(photo),
+        *speed_logos.against_numpy(photo),
+        *speed_logos.transform(photo),
+        *messages_speed.measure(photo),
+        *speed_logos.two_threads(photo),
+        *speed_startup.imports(),
+    ]
+
+
+def plot(rows, path):
+    """Draw the times beside a copy, and the speed-ups over other libraries."""
+    copies = [row for row in rows if row["against"] == "a copy"]
+    rivals = [row for row in rows if not re.match("a copy|one thread|import", row["against"])]
+    ratios = {"height_ratios": [len(copies), len(rivals)]}
+    figure, (upper, lower) = common.subplots(2, size=(7.5, 7), gridspec_kw=ratios)
+    bars = upper.barh([row["work"] for row in copies], [row["ratio"] for row in copies])
+    upper.bar_label(bars, fmt="%.1f", padding=3)
+    upper.set(xlabel="time, in copies of the image (less is better)")
+    names = [f"{row['work']}\nagainst {row['against']}" for row in rivals]
+    speedups = [row["theirs_ms"] / row["ours_ms"] for row in rivals]
+    lower.bar_label(lower.barh(names, speedups, color="C2"), fmt="%.3g", padding=3)
+    lower.set(xlabel="times faster (more is better)", xscale="log")
+    for axis in (upper, lower):
+        axis.axvline(1, color="black", linewidth=0.8)
+        axis.tick_params(axis="y", labelsize=7.5)
+        axis.invert_yaxis()
+    common.save(figure, path)
+
+
+PARTS = {
+    "targets": ("Against a copy, NumPy and other libraries", targets),
+    "survey": ("Other covers, in copies of each", speed_logos.survey),
+    "growth": ("Time and spare memory as the image grows", speed_growth.measure),
+    "startup": ("A new process", lambda photo: speed_startup.first_calls()),
+}
+
+
+def main():
+    parser = common.parser(__doc__)
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
+    arguments = parser.parse_args()
+    name, image = next(iter(common.load_images(arguments.images).items()))
+    photo = np.asarray(Image.fromarray(image).convert("RGB"))
+    print(f"{common.hardware()}; covers are paved with {name}")
+    with threadpool_limits(1):
+        for part in arguments.parts:
+            title, measure = PARTS[part]
+            rows = list(measure(photo))
+            common.report(title, rows, arguments.out / f"speed-{part}.csv")
+            if part == "targets":
+                plot(rows, arguments.out / "speed.png")
+
+
+if __name__ == "__main__":
+    main()
