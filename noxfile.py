@@ -1,5 +1,6 @@
 """The project's checks and benchmarks. ``nox`` runs the checks, and ``nox -l`` lists everything."""
 
+import os
 import shutil
 from pathlib import Path
 
@@ -8,6 +9,9 @@ import nox
 nox.needs_version = ">=2025.2.9"
 nox.options.default_venv_backend = "uv|virtualenv"
 nox.options.sessions = ["lint", "typing", "tests", "bounds", "coverage", "docs"]
+
+# Without bytecode, every process that a test starts would compile numba's source again.
+os.environ.setdefault("UV_COMPILE_BYTECODE", "1")
 
 ROOT = Path(__file__).parent.resolve()
 PROJECT = nox.project.load_toml("pyproject.toml")
@@ -36,6 +40,7 @@ def install(session, *groups, options=()):
 
 def pytest(session, *arguments, **environment):
     """Run the tests on every core. Arguments after ``--`` go to pytest."""
+    environment["OPENBLAS_NUM_THREADS"] = "1"  # its idle threads would spin on the other cores
     session.run("pytest", "-q", "-n", "auto", *arguments, *session.posargs, env=environment)
 
 
