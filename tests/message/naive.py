@@ -6,9 +6,7 @@ import hmac
 import numpy as np
 from scipy import fft, ndimage
 
-SEQUENCIES = [
-    (int(u), int(v)) for u, v in "01 10 11 02 20 12 21 22 03 30 13 31 23 32 33".split(" ")
-]
+SEQUENCIES = [divmod(uv, 10) for uv in (1, 10, 11, 2, 20, 12, 21, 22, 3, 30, 13, 31, 23, 32, 33)]
 WALSH = np.array(
     [
         [1 if sign == "+" else -1 for sign in row]

@@ -17,6 +17,7 @@ from tests import samples
 pytestmark = pytest.mark.usefixtures("quick")
 
 FLAT = np.full((88, 88), 128, np.uint8)
+BUSY = ("noise", "bilevel", "halves")
 UUID = bytes.fromhex("123e4567e89b12d3a456426614174000")
 
 
@@ -48,18 +49,14 @@ def test_every_length_reads_back():
 
 @pytest.mark.compiled
 @given(
-    st.sampled_from(samples.KINDS),
+    st.sampled_from([kind for kind in samples.KINDS if kind not in BUSY]),
     st.tuples(st.integers(88, 200), st.integers(88, 200)),
     st.sampled_from([(), (1,), (2,), (3,), (4,)]),
     st.sampled_from(samples.DTYPES),
 )
-def test_any_cover_reads_back_within_its_psnr_or_is_refused(kind, size, channels, dtype):
+def test_any_quiet_cover_reads_back_within_its_psnr(kind, size, channels, dtype):
     cover = samples.hostile(kind, (*size, *channels), dtype)
     cover.flags.writeable = False
-    if kind in ("noise", "bilevel"):
-        with pytest.raises(ValueError, match="too noisy"):
-            embed_message(cover, UUID, "secret", psnr=50)
-        return
     marked = embed_message(cover, UUID, "secret")
     assert (marked.shape, marked.dtype) == (cover.shape, cover.dtype)
     assert metrics.psnr(cover, marked) >= 42
@@ -181,10 +178,11 @@ def test_a_message_may_be_repeated_but_not_overwritten():
 
 
 @pytest.mark.compiled
-def test_a_noisy_cover_is_told_a_psnr_that_works():
-    cover = samples.hostile("noise", (128, 128), "u1")
-    with pytest.raises(ValueError, match="128×128 is too small or too noisy") as caught:
-        embed_message(cover, UUID, "secret")
+@pytest.mark.parametrize("kind", BUSY)
+def test_a_busy_cover_is_told_a_psnr_that_works(kind):
+    cover = samples.hostile(kind, (176, 176, 3), "u1")
+    with pytest.raises(ValueError, match="176×176 is too small or too noisy") as caught:
+        embed_message(cover, UUID, "secret", psnr=46)
     enough = int(re.search(r"or psnr=(\d+)", str(caught.value))[1])
     assert extract_message(embed_message(cover, UUID, "secret", psnr=enough), "secret").data == UUID
 
