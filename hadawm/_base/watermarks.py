@@ -27,7 +27,7 @@ def as_bits(name: str, array: NDArray[Any]) -> NDArray[np.bool_]:
         raise ValueError(f"{name} must not be empty, got shape {array.shape}")
     if array.dtype.kind == "b":
         # Pillow's 1-bit images arrive as bools whose bytes are 0 and 255.
-        return np.not_equal(array.view(np.uint8), 0, order="C")
+        return array.view(np.uint8).astype(np.bool_, order="C")
     bits: NDArray[np.bool_] = np.not_equal(array, 0, order="C")
     white = array.max()
     if white not in (0, 1, 255) or not np.array_equal(bits, (array == white) & bool(white)):

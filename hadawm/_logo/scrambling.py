@@ -17,17 +17,20 @@ class Scrambler:
 
     def scramble(self, watermark: Bits) -> Bits:
         """Return a watermark's bits in block order."""
-        return _gather(watermark, self._forward)
+        return _permuted(watermark, self._forward)
 
     def unscramble(self, bits: Bits) -> Bits:
         """Return the watermark that bits in block order stand for."""
-        return _gather(bits, self._backward)
+        return _permuted(bits, self._backward)
+
+
+def _permuted(bits: Bits, indices: NDArray[np.uint32]) -> Bits:
+    _gather(bits, indices, result := np.empty(bits.shape, np.bool_))
+    return result
 
 
 @kernel
-def _gather(bits: Bits, indices: NDArray[np.uint32]) -> Bits:
-    result = np.empty_like(bits)
+def _gather(bits: Bits, indices: NDArray[np.uint32], result: Bits) -> None:
     source, target = bits.reshape(-1), result.reshape(-1)
     for position in range(len(target)):
         target[position] = source[indices[position]]
-    return result

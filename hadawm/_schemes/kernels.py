@@ -52,7 +52,9 @@ def project(
                     line[x] = narrow(line[x] + p * a[x] + q * b[x] + r * c[x] + s * d[x])
 
             if pitch == span == 8:
-                _reduce_eights(line, weights[term], part)
+                _reduce_abutting(line, weights[term], 8, part)
+            elif pitch == span == 4:
+                _reduce_abutting(line, weights[term], 4, part)
             else:
                 _reduce(line, weights[term], pitch, divisor, part)
             if term == 0:
@@ -64,13 +66,15 @@ def project(
 
 
 @helper
-def _reduce_eights(line: NDArray[Any], weights: NDArray[Any], part: NDArray[np.float64]) -> None:
-    """Reduce the paper's own layout, where a constant length lets the compiler vectorise."""
+def _reduce_abutting(
+    line: NDArray[Any], weights: NDArray[Any], span: int, part: NDArray[np.float64]
+) -> None:
+    """Reduce small blocks with no gaps, where a constant `span` lets the compiler vectorise."""
     narrow = line.dtype.type
     for column in range(len(part)):
         total = narrow(0)
-        for j in range(8):
-            total = narrow(total + narrow(weights[j]) * line[8 * column + j])
+        for j in range(span):
+            total = narrow(total + narrow(weights[j]) * line[span * column + j])
         part[column] = total
 
 
@@ -128,7 +132,12 @@ def shift(
             if term == 1:
                 for column in range(columns):
                     amounts[column] = narrow(amounts[column] * flips[row, column])
-            _expand(amounts, profiles[term], pitch, changes[term])
+            if pitch == profiles.shape[1] == 8:
+                _expand_abutting(amounts, profiles[term], 8, changes[term])
+            elif pitch == profiles.shape[1] == 4:
+                _expand_abutting(amounts, profiles[term], 4, changes[term])
+            else:
+                _expand(amounts, profiles[term], pitch, changes[term])
 
         for i in range(cell_height):
             before, after = lines[row * cell_height + i], out[row * cell_height + i]
@@ -148,14 +157,18 @@ def shift(
 
 
 @helper
+def _expand_abutting(
+    amounts: NDArray[Any], profile: NDArray[Any], span: int, line: NDArray[Any]
+) -> None:
+    for column in range(len(amounts)):
+        amount = amounts[column]
+        for j in range(span):
+            line[span * column + j] = amount * profile[j]
+
+
+@helper
 def _expand(amounts: NDArray[Any], profile: NDArray[Any], pitch: int, line: NDArray[Any]) -> None:
     """Write each block's amount times `profile` along `line`, leaving the gaps between blocks."""
-    if pitch == len(profile) == 8:
-        for column in range(len(amounts)):
-            amount = amounts[column]
-            for j in range(8):
-                line[8 * column + j] = amount * profile[j]
-        return
     for column in range(len(amounts)):
         amount = amounts[column]
         for j in range(0, len(profile), 4):
