@@ -142,7 +142,8 @@ def faster(work, ours, against, theirs, target):
 
 def at_most(work, ours, against, theirs, target):
     """Return a row of the speed table that says how many times as long we take."""
-    return _speed_row(work, ours, against, theirs, ours / theirs, f"≤ {target}× as long")
+    goal = target and f"≤ {target}× as long"
+    return _speed_row(work, ours, against, theirs, ours / theirs, goal)
 
 
 def _speed_row(work, ours, against, theirs, ratio, target):

@@ -12,8 +12,12 @@ from benchmarks import common, messages_speed, speed_growth, speed_logos, speed_
 def targets(photo):
     """Return a row for each speed target."""
     return [
+        # NumPy's scratch arrays cost it page faults, until work on larger arrays has made the
+        # allocator keep its memory. So the small size is timed both before and after.
+        *speed_logos.against_numpy(photo, 512, 75),
         *speed_logos.against_a_copy(photo),
-        *speed_logos.against_numpy(photo),
+        *speed_logos.against_numpy(photo, 4096, 50),
+        *speed_logos.against_numpy(photo, 512, 75, ", grown heap"),
         *speed_logos.transform(photo),
         *messages_speed.measure(photo),
         *speed_logos.two_threads(photo),

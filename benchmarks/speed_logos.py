@@ -11,12 +11,15 @@ from benchmarks.common import at_most, faster, require
 from hadawm import QIM, Ordering, transforms
 
 
-def calls(cover, grid, scheme=None):
-    """Return embed and extract, ready to call and checked, with their key and logo."""
+def calls(cover, grid, scheme=None, arrange=np.asarray):
+    """Return embed and extract, ready to call and checked, with their key and logo.
+
+    `arrange` gives each one's image its layout in memory.
+    """
     logo = common.tiled(logos.stop(), grid)
     key = hadawm.make_key(logo, scheme=scheme or Ordering(), permutation="random", rng=0)
-    embed = partial(hadawm.embed, cover, logo, key)
-    extract = partial(hadawm.extract, embed(), key)
+    embed = partial(hadawm.embed, arrange(cover), logo, key)
+    extract = partial(hadawm.extract, arrange(embed()), key)
     require(np.array_equal(extract(), logo), "the logo must read back")
     return embed, extract, key, logo
 
@@ -38,20 +41,19 @@ def against_a_copy(photo):
             yield at_most(f"{call}, {name}", seconds[call], "a copy", seconds["copy"], target)
 
 
-def against_numpy(photo):
-    for side, target in [(512, 75), (4096, 50)]:
-        cover = common.tiled(common.square(photo), (side, side))
-        embed, extract, key, logo = calls(cover, (side // 8,) * 2)
-        literal = hadawm.make_key(logo, scheme=Ordering(repair=False), permutation=key.permutation)
-        their_embed = partial(speed_rivals.matmul_embed, cover, logo, key.permutation)
-        their_extract = partial(speed_rivals.matmul_extract, embed(), key.permutation)
-        same = np.array_equal(their_embed(), hadawm.embed(cover, logo, literal))
-        require(same and np.array_equal(their_extract(), logo), "NumPy must give the same pixels")
-        pairs = [("embed", embed, their_embed), ("extract", extract, their_extract)]
-        for name, ours, theirs in pairs:
-            seconds = common.race({"ours": ours, "NumPy": theirs})
-            work = f"{name}, {side}² gray"
-            yield faster(work, seconds["ours"], "NumPy", seconds["NumPy"], target)
+def against_numpy(photo, side, target, remark=""):
+    cover = common.tiled(common.square(photo), (side, side))
+    embed, extract, key, logo = calls(cover, (side // 8,) * 2)
+    literal = hadawm.make_key(logo, scheme=Ordering(repair=False), permutation=key.permutation)
+    their_embed = partial(speed_rivals.matmul_embed, cover, logo, key.permutation)
+    their_extract = partial(speed_rivals.matmul_extract, embed(), key.permutation)
+    same = np.array_equal(their_embed(), hadawm.embed(cover, logo, literal))
+    require(same and np.array_equal(their_extract(), logo), "NumPy must give the same pixels")
+    pairs = [("embed", embed, their_embed), ("extract", extract, their_extract)]
+    for name, ours, theirs in pairs:
+        seconds = common.race({"ours": ours, "NumPy": theirs})
+        work = f"{name}, {side}² gray{remark}"
+        yield faster(work, seconds["ours"], "NumPy", seconds["NumPy"], target)
 
 
 def transform(photo):
@@ -65,9 +67,10 @@ def transform(photo):
         ours, unscaled, product = (contender() for contender in contenders.values())
         same = np.array_equal(ours, unscaled / 8) and np.array_equal(ours, product)
         require(same, "the three transforms must agree")
-        seconds = common.race(contenders, rounds=11)
+        seconds = common.race(contenders | {"copy": image.copy}, rounds=11)
+        work = f"forward, {side}² float32"
+        yield at_most(work, seconds["ours"], "a copy", seconds["copy"], None)
         for rival, target in [("fht-cpu", 2), ("NumPy", 8)]:
-            work = f"forward, {side}² float32"
             yield faster(work, seconds["ours"], rival, seconds[rival], target)
 
 
@@ -107,16 +110,16 @@ def survey(photo):
         "float16": ((gray / 255).astype(np.float16), 8),
         "float32": (gray / np.float32(255), 8),
         "float64 RGB": (colour / 255, 8),
-        "a crop": (np.pad(gray, 8)[8:-8, 8:-8], 8),
-        "BGR view": (colour[..., ::-1], 8),
-        "Fortran order": (np.asfortranarray(gray), 8),
+        "a crop": (gray, 8, lambda image: np.pad(image, 8)[8:-8, 8:-8]),
+        "BGR view": (colour, 8, lambda image: image[..., ::-1].copy()[..., ::-1]),
+        "Fortran order": (gray, 8, np.asfortranarray),
         "black on white": (page, 8),
     }
-    for name, (cover, cell) in cases.items():
+    for name, (cover, cell, *arrange) in cases.items():
         row = {"cover": name}
         for label, scheme in [("paper", Ordering()), ("QIM", QIM())]:
-            embed, extract, _, _ = calls(cover, (3072 // cell,) * 2, scheme)
-            contenders = {"embed": embed, "extract": extract, "copy": cover.copy}
+            embed, extract, _, _ = calls(cover, (3072 // cell,) * 2, scheme, *arrange)
+            contenders = {"embed": embed, "extract": extract, "copy": embed.args[0].copy}
             seconds = common.race(contenders, rounds=5, seconds=0.02)
             copy = seconds.pop("copy")
             row |= {f"{label} {call}": round(time / copy, 1) for call, time in seconds.items()}
