@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 
 import hadawm
+from hadawm._cli import main
 from tests.public import public_objects
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.rst", *sorted((ROOT / "docs").rglob("*.rst"))]
+README = ROOT / "README.rst"
+PAGES = sorted((ROOT / "docs").rglob("*.rst"))
 OBJECTS = dict(public_objects())
 
 
@@ -31,9 +33,15 @@ def run(tmp_path, monkeypatch):
     "page", [page for page in PAGES if ">>>" in page.read_text("utf-8")], ids=lambda page: page.stem
 )
 def test_a_pages_examples(page, run):
-    # The README must run as it stands. The manual's first page says what the others assume.
-    names = {} if page.parent == ROOT else {"np": np, "hadawm": hadawm}
-    assert run(page.read_text("utf-8"), page.name, names).failed == 0
+    # The manual's first page says that these two imports are assumed.
+    assert run(page.read_text("utf-8"), page.name, {"np": np, "hadawm": hadawm}).failed == 0
+
+
+@pytest.mark.compiled
+def test_the_readmes_example_runs_after_its_demo(run):
+    assert main(["demo"]) == 0
+    result = run(README.read_text("utf-8"), README.name, {})
+    assert result.attempted > result.failed == 0
 
 
 @pytest.mark.compiled
@@ -43,4 +51,5 @@ def test_a_docstrings_examples(name, run):
 
 
 def test_no_page_has_python_that_is_not_run():
-    assert [page.name for page in PAGES if "code-block:: python" in page.read_text("utf-8")] == []
+    for page in (README, *PAGES):
+        assert "code-block:: python" not in page.read_text("utf-8"), page
