@@ -100,7 +100,7 @@ def test_alpha_neither_changes_nor_matters_where_pixels_stay_put(name, colours):
     "name", ["blur-1", "gain-1.2", "gray", "scale-1.5", "rotate-5", "screenshot"]
 )
 def test_sixteen_bits_keep_their_precision(name):
-    image = PHOTO * np.uint16(199)
+    image = PHOTO.astype(np.uint16) * 199
     np.testing.assert_allclose(
         attacks.get(name)(image), attacks.get(name)(image / 65535) * 65535, atol=0.52
     )
