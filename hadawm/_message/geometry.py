@@ -60,6 +60,13 @@ def fold(plane: Plane, pose: Pose) -> Spectrum:
     return np.asarray(np.fft.fft(half, axis=0)[_ROWS], np.complex128)
 
 
+def fold_strip(strip: Plane, tile: NDArray[np.floating]) -> None:
+    """Add to `tile` each repeat in an unmoved row of tiles, the last of which may be cut short."""
+    whole, rest = divmod(strip.shape[1], PERIOD)
+    tile[: len(strip)] += strip[:, : whole * PERIOD].reshape(len(strip), whole, PERIOD).sum(axis=1)
+    tile[: len(strip), :rest] += strip[:, whole * PERIOD :]
+
+
 def align(plane: Plane, pose: Pose, pilots: Spectrum) -> tuple[float, Pose]:
     """Shift, turn and mirror `pose` to where the pilots match best.
 

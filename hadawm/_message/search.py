@@ -24,7 +24,7 @@ MAX_FOLDS = 128
 """The most folds decoded for one image, which bounds the chance of a false result."""
 
 PATHS = (1, 32)
-"""The list sizes with which each fold is decoded, for each size of frame."""
+"""The list sizes with which a fold may be decoded, for each size of frame."""
 
 # The least match with the pilots that is worth following, in standard deviations of chance:
 # for one given pose, and for the best of the 61,952 that `align` compares (by chance about 4.4).
@@ -62,11 +62,23 @@ class Reader:
         return self.read_unmoved(image) or next(filter(None, self._search(image)), None)
 
     def read_unmoved(self, image: Image) -> Reading | None:
-        """Read an image whose pixels are where they were marked."""
+        """Read an image whose pixels are where they were marked.
+
+        Every third row of tiles is enough to tell whether there is a mark, and often to read it.
+        """
         zoom = zoom_for(*image.shape[:2])
-        folded = geometry.fold(whiten_in_place(pixels.luma(image, zoom)), np.eye(3))
-        payload = self._decode(folded) if self._layout.match(folded) >= _GIVEN_MATCH else None
-        return None if payload is None else Reading(payload, zoom * np.eye(2))
+        step = zoom * PERIOD
+        strips = [image[top : top + step] for top in range(0, len(image) - zoom + 1, step)]
+        tile = np.zeros((PERIOD, PERIOD))
+        for some, lists in ((strips[::3], PATHS[:1]), (strips[1::3] + strips[2::3], PATHS)):
+            for strip in some:
+                geometry.fold_strip(whiten_in_place(pixels.luma(strip, zoom)), tile)
+            folded = np.fft.rfft2(tile)
+            if self._layout.match(folded) < _GIVEN_MATCH:
+                break
+            if payload := self._decode(folded, lists):
+                return Reading(payload, zoom * np.eye(2))
+        return None
 
     def _search(self, image: Image) -> _Attempts:
         height, width = image.shape[:2]
@@ -122,17 +134,17 @@ class Reader:
         """Decode at an aligned pose, with each floor in turn."""
         height, width = white.shape
         for plane in itertools.chain([white], map(region.whiten, _FLOORS)):
-            if payload := self._decode(geometry.fold(plane, pose)):
+            if payload := self._decode(geometry.fold(plane, pose), PATHS):
                 return Reading(payload, region.factor * geometry.sides(pose, width / 2, height / 2))
         return None
 
-    def _decode(self, folded: Spectrum) -> Payload | None:
+    def _decode(self, folded: Spectrum, lists: tuple[int, ...]) -> Payload | None:
         """Return the first candidate frame whose tag is right. Every tag is checked here."""
         if self._folds >= MAX_FOLDS:
             return None
         self._folds += 1
         evidence = self._layout.read(folded)
-        for paths, size in itertools.product(PATHS, SIZES):
+        for paths, size in itertools.product(lists, SIZES):
             for frame in code.decode(evidence, size, paths):
                 if payload := self._cipher.open(frame):
                     return payload

@@ -40,6 +40,13 @@ def test_folding_sums_the_repeats(quick):
     np.testing.assert_allclose(np.fft.irfft2(folded), 6 * TILE, atol=1e-3)
 
 
+@pytest.mark.parametrize("shape", [(88, 176), (88, 200), (5, 30)])
+def test_folding_a_strip_equals_folding_at_the_identity(shape, quick):
+    strip, tile = np.random.default_rng(0).random(shape, np.float32), np.ones((88, 88))
+    geometry.fold_strip(strip, tile)
+    np.testing.assert_allclose(tile - 1, np.fft.irfft2(geometry.fold(strip, np.eye(3))), atol=1e-4)
+
+
 def test_folding_undoes_a_perspective(quick):
     folded = geometry.fold(scenes.repeats(SLANTED, (200, 200)), SLANTED)
     assert np.count_nonzero((LAYOUT.read(folded) < 0) != WORD) == 0

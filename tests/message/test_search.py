@@ -66,6 +66,14 @@ def test_a_reading_has_the_payload_and_the_tiles_sides(basis, shape):
     np.testing.assert_allclose(88 * reading.sides.T, basis, atol=0.3)
 
 
+def test_an_unmoved_mark_is_read_from_all_rows_if_some_are_not_enough():
+    image = 0.5 + scenes.repeats(np.eye(3), (180, 88), 0.5) / 128
+    # The first row of tiles has the pilots, but no frame.
+    image[:88] = 0.5 + np.fft.irfft2(LAYOUT.pilots) / 128
+    assert search.Reader(CIPHER, LAYOUT).read_unmoved(image[:88]) is None
+    assert search.Reader(CIPHER, LAYOUT).read_unmoved(image).payload == PAYLOAD
+
+
 def test_a_perspective_is_followed_out_from_a_window():
     pose = np.array([[1, 0, 0], [0, 1, 0], [6e-5, 0, 1]])
     region = Region(0.5 + scenes.repeats(pose, (300, 320), 0.5) / 128, 1)
