@@ -1,5 +1,6 @@
 """References: the format as docs/formats/message.rst words it, and each kernel in plain NumPy."""
 
+import functools
 import hashlib
 import hmac
 
@@ -152,27 +153,28 @@ def _cubic(place):
 def successive_cancellation(evidence, carriers, paths):
     """Return the surviving inputs of a list decoder that recomputes each belief from nothing."""
 
+    @functools.cache
     def transform(bits):
         if len(bits) == 1:
-            return bits
-        left, right = map(transform, np.split(bits, 2))
+            return np.array(list(bits))
+        left, right = transform(bits[: len(bits) // 2]), transform(bits[len(bits) // 2 :])
         return np.concatenate([left ^ right, right])
 
     def belief(values, decided):
         if len(values) == 1:
             return values[0]
-        a, b = np.split(values, 2)
+        a, b = values.reshape(2, -1)
         if len(decided) < len(a):
             return belief(np.sign(a * b) * np.minimum(abs(a), abs(b)), decided)
         return belief(b + a * (1 - 2 * transform(decided[: len(a)])), decided[len(a) :])
 
-    survivors = [(0.0, np.zeros(0, int))]
+    survivors = [(0.0, b"")]
     for carries in carriers:
         forks = [
-            (cost + abs(value) * ((value < 0) != bit), np.append(bits, bit))
+            (cost + abs(value) * ((value < 0) != bit), bits + bytes([bit]))
             for cost, bits in survivors
             for value in [belief(evidence, bits)]
             for bit in range(1 + carries)
         ]
         survivors = sorted(forks, key=lambda fork: fork[0])[:paths]
-    return [bits for _, bits in survivors]
+    return [np.array(list(bits)) for _, bits in survivors]

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+import skimage.data
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
@@ -23,7 +24,7 @@ UUID = bytes.fromhex("123e4567e89b12d3a456426614174000")
 
 @pytest.fixture(scope="module")
 def photo():
-    cover = samples.photo((400, 520, 3))
+    cover = skimage.data.coffee()
     return cover, embed_message(cover, UUID, "secret")
 
 
