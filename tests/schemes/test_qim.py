@@ -8,7 +8,7 @@ import hadawm
 from hadawm import QIM, attacks, metrics
 from hadawm._schemes.speckles import despeckle
 from tests import naive
-from tests.samples import covers_and_logos, hostile, logo, photo
+from tests.samples import convert, covers_and_logos, hostile, logo, photo
 
 
 def mark(cover, watermark, **settings):
@@ -25,6 +25,15 @@ def distances(marked, watermark, key):
 def test_every_block_ends_within_an_eighth_of_a_step(case, psnr):
     cover, watermark, order = case
     marked, key = mark(cover, watermark, psnr=psnr, order=order)
+    assert distances(marked, watermark, key).max() <= 1 / 8 + 1e-6
+
+
+@pytest.mark.parametrize("dtype", ["u1", "u2", "f4"])
+def test_a_block_that_can_go_no_further_turns_to_the_point_behind_it(dtype):
+    # White over black is the largest sum there is, for both patterns.
+    cover = convert(np.tile(np.repeat([[1.0], [0.0]], 4, axis=0), (4, 48)), dtype)
+    watermark = logo((4, 6))
+    marked, key = mark(cover, watermark)
     assert distances(marked, watermark, key).max() <= 1 / 8 + 1e-6
 
 
