@@ -14,10 +14,7 @@ PAYLOAD = bytes(range(40, 240, 13))
 
 
 def measure(photo=None):
-    """Return a row for each target, timed on `photo` or a sample, resized to 768×512 RGB.
-
-    `ratio` is the peer's time over ours, and should be at least `target`.
-    """
+    """Return a row for each target, timed on `photo` or a sample, resized to 768×512 RGB."""
     cover = _cover(data.astronaut() if photo is None else photo)
     ours, blind = (library.embed(cover, PAYLOAD) for library in (HADAWM, BLIND_WATERMARK))
     reads = {
@@ -36,23 +33,14 @@ def measure(photo=None):
         contenders[library.name] = partial(library.embed, cover, PAYLOAD)
     seconds = common.race(contenders)
 
-    def row(work, mine, against, theirs, target):
-        return {
-            "work": work,
-            "ours_ms": 1e3 * seconds[mine],
-            "against": against,
-            "theirs_ms": 1e3 * seconds[theirs],
-            "ratio": seconds[theirs] / seconds[mine],
-            "target": target,
-        }
-
-    embed, read = "embed_message, 768×512 RGB", "blind-watermark's plain read"
+    embed = "embed_message, 768×512 RGB", seconds[HADAWM.name]
+    read = "blind-watermark's plain read", seconds["blind read"]
     return [
-        row(embed, HADAWM.name, BLIND_WATERMARK.name, BLIND_WATERMARK.name, 50),
-        row(embed, HADAWM.name, DWT_DCT.name, DWT_DCT.name, 1),
-        row("extract_message, geometry unchanged", "unchanged", read, "blind read", 30),
-        row("extract_message, rotated by 30°", "rotated", read, "blind read", 2),
-        row("extract_message, unmarked (full search)", "unmarked", read, "blind read", 1 / 3),
+        common.faster(*embed, BLIND_WATERMARK.name, seconds[BLIND_WATERMARK.name], 50),
+        common.faster(*embed, DWT_DCT.name, seconds[DWT_DCT.name], 1),
+        common.faster("extract_message, geometry unchanged", seconds["unchanged"], *read, 30),
+        common.faster("extract_message, rotated by 30°", seconds["rotated"], *read, 2),
+        common.at_most("extract_message, unmarked (full search)", seconds["unmarked"], *read, 3),
     ]
 
 

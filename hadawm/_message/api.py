@@ -15,6 +15,8 @@ from hadawm._message.tile import PERIOD, Layout
 from hadawm._message.zooming import zoom_for
 
 _LEAST_PSNR = 20
+# Above this, three 8-bit pixels in four cannot change at all.
+_ROUNDING_PSNR = 54
 
 
 @dataclass(frozen=True)
@@ -121,9 +123,12 @@ def embed_message(
         return marked
     lower = range(math.ceil(psnr) - 3, _LEAST_PSNR - 1, -3)
     enough = next((decibels for decibels in lower if readable_copy(decibels) is not None), None)
+    cause, remedy = "is too small or too noisy", "a larger cover"
+    if image.dtype == "uint8" and psnr > _ROUNDING_PSNR:
+        cause, remedy = "has too few gray levels", "a 16-bit or float cover"
     raise ValueError(
-        f"cover of {height}×{width} is too small or too noisy to hold {len(data)} bytes at "
-        f"psnr={psnr:g}; use a larger cover" + ("" if enough is None else f", or psnr={enough}")
+        f"cover of {height}×{width} {cause} to hold {len(data)} bytes at psnr={psnr:g}; "
+        f"use {remedy}" + ("" if enough is None else f", or psnr={enough}")
     )
 
 

@@ -188,6 +188,13 @@ def test_a_busy_cover_is_told_a_psnr_that_works(kind):
     assert extract_message(embed_message(cover, UUID, "secret", psnr=enough), "secret").data == UUID
 
 
+def test_a_mark_that_rounds_away_is_told_to_use_more_bits():
+    with pytest.raises(ValueError, match=r"too few gray levels .* 16-bit or float cover, or psnr="):
+        embed_message(FLAT, "hi", "secret", psnr=70)
+    marked = embed_message(FLAT * np.uint16(257), "hi", "secret", psnr=70)
+    assert extract_message(marked, "secret").text == "hi"
+
+
 def test_an_image_that_does_not_read_back_is_never_returned(monkeypatch):
     monkeypatch.setattr(api.Reader, "read", lambda self, image: None)
     with pytest.raises(ValueError, match=r"hold 2 bytes at psnr=24; use a larger cover$"):
