@@ -41,5 +41,5 @@ def kernel_input(array: NDArray[Any], dtype: DTypeLike | None = None) -> NDArray
     view = np.ascontiguousarray(array, dtype).view()
     if not view.flags.aligned:
         view = view.copy()
-    view.setflags(False)  # write=False; by position it takes a third of the time
+    view.setflags(write=False)
     return view
