@@ -15,6 +15,8 @@ from hadawm.transforms._kernels import by_butterflies, by_products, by_tiles
 from hadawm.transforms._lanes import Floats
 from hadawm.transforms._matrices import Signs, as_matrix, is_sylvester
 
+_PRECISIONS = np.dtype(np.float32), np.dtype(np.float64)
+
 
 def forward(
     image: ImageLike,
@@ -146,11 +148,11 @@ def _transform(
     """Transform an array whose first axis counts rows of blocks."""
     workers = as_integer("workers", workers, least=1)
     precision = np.dtype(dtype)
-    if precision not in (np.float32, np.float64):
+    if precision not in _PRECISIONS:
         raise TypeError(f"dtype must be float32 or float64, got {precision}")
     order, factors = len(matrix), matrix.T if inverse else matrix
     butterflies = order >= 8 and is_sylvester(matrix)
-    result = np.empty((len(rows), rows[0].size), precision)
+    result = np.empty((len(rows), rows.size // len(rows)), precision)
 
     def transform_band(start: int, stop: int) -> None:
         target = result[start:stop]
@@ -164,5 +166,5 @@ def _transform(
         if not finite:
             raise ValueError(f"{name} must be finite as {precision}, got NaN or infinity")
 
-    over_bands(transform_band, len(rows), result[0].nbytes, workers)
+    over_bands(transform_band, len(rows), result.nbytes // len(rows), workers)
     return result

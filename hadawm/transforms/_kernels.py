@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from hadawm._base.jit import helper, kernel
-from hadawm.transforms._lanes import Floats, butterflies, load, prefetch, splat, store
+from hadawm.transforms._lanes import Floats, butterflies, join, load, prefetch, splat, split, store
 
 
 @helper
@@ -33,9 +33,12 @@ def by_tiles(source: Floats, target: Floats, inverse: bool) -> bool:
             # The processor follows one stream well and eight badly, so fetch the next row as one.
             for line in range(0, 64, 16):
                 prefetch(before, 8 * (width + left) + line)
-            start, stride, to, pitch = _places(left, 8, width, inverse)
-            _tile(before, start, stride, after, to, pitch, scale)
-            finite &= math.isfinite(after[np.uintp(to)])
+            # Two calls, so that the stride of 8 is a constant in each.
+            if inverse:
+                _tile(before, 8 * left, 8, after, left, width, scale)
+            else:
+                _tile(before, left, width, after, 8 * left, 8, scale)
+            finite &= math.isfinite(after[np.uintp(left if inverse else 8 * left)])
     return finite
 
 
@@ -58,12 +61,13 @@ def by_butterflies(source: Floats, target: Floats, order: int, inverse: bool) ->
                 for y in range(order):
                     for x in range(0, 0 if y & half else order, 8):
                         if not x & half:
-                            at = to + y * pitch + x
-                            a, b, c, d = _mix(after, at, half, half * pitch)
+                            at, below = to + y * pitch + x, to + (y + half) * pitch + x
+                            a, b = load(after, at), load(after, at + half)
+                            a, b, c, d = _mix(a, b, load(after, below), load(after, below + half))
                             store(after, at, a)
                             store(after, at + half, b)
-                            store(after, at + half * pitch, c)
-                            store(after, at + half * pitch + half, d)
+                            store(after, below, c)
+                            store(after, below + half, d)
                 half *= 2
             finite &= math.isfinite(after[to])
     return finite
@@ -74,23 +78,26 @@ def _tile(
     source: Floats, start: int, stride: int, target: Floats, to: int, pitch: int, scale: Floats
 ) -> None:
     """Transform 8×8 values, holding all of them in registers."""
-    a, b, c, d = _mix(source, start, stride, 2 * stride)
-    e, f, g, h = _mix(source, start + 4 * stride, stride, 2 * stride)
-    store(target, to, butterflies(a + e) * scale)
-    store(target, to + pitch, butterflies(b + f) * scale)
-    store(target, to + 2 * pitch, butterflies(c + g) * scale)
-    store(target, to + 3 * pitch, butterflies(d + h) * scale)
-    store(target, to + 4 * pitch, butterflies(a - e) * scale)
-    store(target, to + 5 * pitch, butterflies(b - f) * scale)
-    store(target, to + 6 * pitch, butterflies(c - g) * scale)
-    store(target, to + 7 * pitch, butterflies(d - h) * scale)
+    a, b = _two_lines(source, start, stride), _two_lines(source, start + 2 * stride, stride)
+    c = _two_lines(source, start + 4 * stride, stride)
+    d = _two_lines(source, start + 6 * stride, stride)
+    a, b, c, d = _mix(a, b, c, d)
+    at = to
+    for pair in (a, b, c, d):
+        upper, lower = split(butterflies(pair) * join(scale, scale))
+        store(target, at, upper)
+        store(target, at + pitch, lower)
+        at += 2 * pitch
 
 
 @helper
-def _mix(array: Floats, at: int, near: int, far: int) -> tuple[Floats, Floats, Floats, Floats]:
-    """Return Sylvester's matrix of order 4 times the vectors at 0, near, far and near + far."""
-    a, b = load(array, at), load(array, at + near)
-    c, d = load(array, at + far), load(array, at + far + near)
+def _two_lines(array: Floats, start: int, stride: int) -> Floats:
+    return join(load(array, start), load(array, start + stride))
+
+
+@helper
+def _mix(a: Floats, b: Floats, c: Floats, d: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """Return Sylvester's matrix of order 4 times four vectors."""
     return (a + b) + (c + d), (a - b) + (c - d), (a + b) - (c + d), (a - b) - (c - d)
 
 

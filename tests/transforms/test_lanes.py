@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from hadawm.transforms import hadamard
-from hadawm.transforms._lanes import butterflies, load, prefetch, splat, store
+from hadawm.transforms._lanes import butterflies, join, load, prefetch, splat, split, store
 
 
 def blend(values, start):
@@ -20,6 +20,19 @@ def test_compiled_vectors_mean_what_their_bodies_say(dtype):
     for function in (blend, numba.njit(blend)):
         function(result := values.copy(), 3)
         assert np.array_equal(result, expected)
+
+
+def sixteen(values):
+    first, second = split(butterflies(join(load(values, 8), load(values, 0))))
+    store(values, 0, first)
+    store(values, 8, second)
+
+
+def test_two_vectors_join_for_order_16():
+    values = np.arange(16.0) ** 2
+    for function in (sixteen, numba.njit(sixteen)):
+        function(result := values.copy())
+        assert np.array_equal(result, hadamard(16) @ np.roll(values, 8))
 
 
 @pytest.mark.skipif(numba.config.BOUNDSCHECK == 0, reason="bounds checking is forced off")
