@@ -30,6 +30,17 @@ def test_any_flipped_bit_is_refused():
     assert not any(CIPHER.open((frame ^ 1 << bit).to_bytes(23, "big")) for bit in range(8 * 23))
 
 
+@pytest.mark.parametrize("position", range(6))
+def test_every_byte_of_the_tag_counts(position):
+    class Forger(Cipher):
+        def _tag(self, body):
+            tag = bytearray(super()._tag(body))
+            tag[position] ^= 1
+            return bytes(tag)
+
+    assert CIPHER.open(Forger(b"secret").seal(Payload(b"order 4711", True, 1))) is None
+
+
 def test_another_secret_or_size_is_refused():
     frame = CIPHER.seal(Payload(bytes(32), False, 1))
     assert Cipher(b"secret\0").open(frame) is None
