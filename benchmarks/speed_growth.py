@@ -56,6 +56,7 @@ def _cases(cover):
     yield "embed_message", embed, cover
     yield "extract_message", extract, marked
     yield "extract_message, unmarked", extract, cover
+    yield "extract_message, unmarked gray", extract, cover[..., 1].copy()
 
 
 def _spare_memory(call, image):
