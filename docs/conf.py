@@ -11,6 +11,8 @@ html_title = f"hadawm {release}"
 html_theme = "furo"
 html_show_copyright = False
 html_math_renderer = "mathml"
+html_static_path = ["_static"]
+html_css_files = ["formulas.css"]
 
 extensions = ["sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 autodoc_default_options = {"members": True}
