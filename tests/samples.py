@@ -53,6 +53,7 @@ def covers_and_logos(draw):
     """Draw a hostile cover, a logo that fits it, and an order that fits the cells."""
     order = draw(st.sampled_from([4, 8, 12] if INTERPRETED else [4, 8, 8, 8, 12, *ORDERS]))
     grid = [draw(st.integers(1, 2 if INTERPRETED else 5)) for _ in range(2)]
+    grid[1] += 8 * (order == 8 and draw(st.booleans()))  # wide enough for the fused kernels
     size = [
         n * (order + draw(st.sampled_from([0, 0, 1, 7]))) + draw(st.integers(0, n - 1))
         for n in grid

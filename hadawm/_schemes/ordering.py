@@ -15,7 +15,7 @@ import numpy as np
 from hadawm._base.checks import as_flag, as_integer, as_real
 from hadawm._base.images import Image
 from hadawm._base.jit import kernel, kernel_input
-from hadawm._schemes import ordering_fused, words
+from hadawm._schemes import ordering_fused
 from hadawm._schemes.base import Bits, Coder, Scheme
 from hadawm._schemes.layout import LARGEST_ORDER, Layout, as_order
 from hadawm._schemes.stencil import Lines, Stencil, Sums
@@ -145,7 +145,7 @@ def _stencil(layout: Layout, pair: _Pair | None) -> tuple[Stencil, bool]:
         stencil = Stencil(layout, [h[row_1]], [h[column_1] - h[column_2]])
     else:
         stencil = Stencil(layout, [h[row_1], h[row_2]], [h[column_1], -h[column_2]])
-    return stencil, pair == _PAPER_PAIR and words.fits(layout)
+    return stencil, pair == _PAPER_PAIR and ordering_fused.fits(layout)
 
 
 @kernel

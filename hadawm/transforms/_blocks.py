@@ -11,8 +11,7 @@ from hadawm._base.bands import over_bands
 from hadawm._base.checks import as_integer
 from hadawm._base.images import ImageLike, as_array
 from hadawm._base.jit import kernel_input
-from hadawm.transforms._kernels import by_butterflies, by_products, by_tiles
-from hadawm.transforms._lanes import Floats
+from hadawm.transforms._kernels import Floats, by_butterflies, by_products, by_tiles
 from hadawm.transforms._matrices import Signs, as_matrix, is_sylvester
 
 _PRECISIONS = np.dtype(np.float32), np.dtype(np.float64)

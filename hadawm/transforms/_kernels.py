@@ -7,11 +7,15 @@ so looking at one output a block is enough.
 """
 
 import math
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hadawm._base.jit import helper, kernel
-from hadawm.transforms._lanes import Floats, butterflies, join, load, prefetch, splat, split, store
+from hadawm._base.lanes import Vector, butterflies, join, load, prefetch, splat, split, store
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
 
 
 @helper
@@ -26,7 +30,7 @@ def _places(left: int, order: int, width: int, inverse: bool) -> tuple[int, int,
 def by_tiles(source: Floats, target: Floats, inverse: bool) -> bool:
     """Transform by Sylvester's matrix of order 8."""
     width = source.shape[1] // 8
-    scale, finite = splat(source.dtype.type(1 / 8)), True
+    scale, finite = source.dtype.type(1 / 8), True
     for row in range(len(source)):
         before, after = source[row], target[row]
         for left in range(0, width, 8):
@@ -46,7 +50,7 @@ def by_tiles(source: Floats, target: Floats, inverse: bool) -> bool:
 def by_butterflies(source: Floats, target: Floats, order: int, inverse: bool) -> bool:
     """Transform by Sylvester's matrix of order 16 or more."""
     width = source.shape[1] // order
-    scale, finite = splat(source.dtype.type(1 / order)), True
+    scale, finite = source.dtype.type(1 / order), True
     for row in range(len(source)):
         before, after = source[row], target[row]
         for left in range(0, width, order):
@@ -75,7 +79,7 @@ def by_butterflies(source: Floats, target: Floats, order: int, inverse: bool) ->
 
 @helper
 def _tile(
-    source: Floats, start: int, stride: int, target: Floats, to: int, pitch: int, scale: Floats
+    source: Floats, start: int, stride: int, target: Floats, to: int, pitch: int, scale: Any
 ) -> None:
     """Transform 8×8 values, holding all of them in registers."""
     a, b = _two_lines(source, start, stride), _two_lines(source, start + 2 * stride, stride)
@@ -84,19 +88,19 @@ def _tile(
     a, b, c, d = _mix(a, b, c, d)
     at = to
     for pair in (a, b, c, d):
-        upper, lower = split(butterflies(pair) * join(scale, scale))
+        upper, lower = split(butterflies(pair) * scale)
         store(target, at, upper)
         store(target, at + pitch, lower)
         at += 2 * pitch
 
 
 @helper
-def _two_lines(array: Floats, start: int, stride: int) -> Floats:
+def _two_lines(array: Floats, start: int, stride: int) -> Vector:
     return join(load(array, start), load(array, start + stride))
 
 
 @helper
-def _mix(a: Floats, b: Floats, c: Floats, d: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+def _mix(a: Vector, b: Vector, c: Vector, d: Vector) -> tuple[Vector, Vector, Vector, Vector]:
     """Return Sylvester's matrix of order 4 times four vectors."""
     return (a + b) + (c + d), (a - b) + (c - d), (a + b) - (c + d), (a - b) - (c - d)
 
@@ -140,10 +144,10 @@ def _multiply(
             a = b = c = d = splat(out.dtype.type(0))
             for k in range(n):
                 line = load(right, start + k * stride + j)
-                a = a + splat(left[np.uintp(i * n + k)]) * line
-                b = b + splat(left[np.uintp((i + 1) * n + k)]) * line
-                c = c + splat(left[np.uintp((i + 2) * n + k)]) * line
-                d = d + splat(left[np.uintp((i + 3) * n + k)]) * line
+                a = a + line * left[np.uintp(i * n + k)]
+                b = b + line * left[np.uintp((i + 1) * n + k)]
+                c = c + line * left[np.uintp((i + 2) * n + k)]
+                d = d + line * left[np.uintp((i + 3) * n + k)]
             store(out, to + i * pitch + j, a)
             store(out, to + (i + 1) * pitch + j, b)
             store(out, to + (i + 2) * pitch + j, c)

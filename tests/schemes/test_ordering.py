@@ -31,17 +31,18 @@ def test_every_order_equals_the_paper_on_every_pixel(order):
         assert_literal(cover, logo((3, 4), seed=order))
 
 
-@pytest.mark.parametrize("b", [0.01, 1.99, 2, 2.01, 6, 700, 1e6])
-@pytest.mark.parametrize("kind", ["flat", "noise", "nearly white"])
-def test_any_strength_equals_the_paper_with_halves_rounded_up(b, kind):
-    assert_literal(hostile(kind, (24, 32), "u1"), logo((3, 4)), b=b)
+@pytest.mark.parametrize("b", [0.01, 1.99, 2, 2.01, 6, 700, 1023, 1e6])
+@pytest.mark.parametrize("kind", ["flat", "noise", "nearly white", "halves"])
+@pytest.mark.parametrize("columns", [4, 9])
+def test_any_strength_equals_the_paper_with_halves_rounded_up(b, kind, columns):
+    assert_literal(hostile(kind, (16, 8 * columns), "u1"), logo((2, columns)), b=b)
 
 
-@pytest.mark.parametrize("shape", [(24, 32), (35, 32), (26, 40), (24, 35)])
-@pytest.mark.parametrize("kind", KINDS)
-def test_order_8_equals_the_paper_with_spare_lines_and_columns(kind, shape):
-    assert_literal(hostile(kind, shape, "u1"), logo((3, shape[1] // 8)))
-    assert_literal(hostile(kind, (shape[0], 88), "u1"), logo((3, 10)))
+@pytest.mark.parametrize(("height", "width"), [(24, 0), (35, 0), (26, 8), (24, 3)])
+@pytest.mark.parametrize("columns", [7, 8, 9, 19])
+@pytest.mark.parametrize("kind", ["noise", "bilevel", "halves"])
+def test_order_8_equals_the_paper_with_spare_lines_and_columns(kind, columns, height, width):
+    assert_literal(hostile(kind, (height, 8 * columns + width), "u1"), logo((3, columns)))
 
 
 @given(covers_and_logos(), st.data())
@@ -82,8 +83,9 @@ def test_the_order_is_the_largest_that_fits_up_to_128():
 
 
 @pytest.mark.parametrize("kind", ["bilevel", "halves", "nearly white"])
-def test_repair_touches_only_misread_blocks_and_by_the_least(kind):
-    cover, watermark = hostile(kind, (48, 48), "u1"), logo((6, 6))
+@pytest.mark.parametrize("columns", [6, 11])
+def test_repair_touches_only_misread_blocks_and_by_the_least(kind, columns):
+    cover, watermark = hostile(kind, (48, 8 * columns), "u1"), logo((6, columns))
     key = plain_key(watermark, b=0.5)
     literal = naive.embed(cover, watermark, b=0.5)
     repaired = hadawm.embed(cover, watermark, key)
@@ -92,7 +94,7 @@ def test_repair_touches_only_misread_blocks_and_by_the_least(kind):
     coefficients = naive.forward(literal, hadawm.transforms.hadamard(8))
     # One gray level in one pixel moves b₁ − b₂ by a quarter, and a 0 must get past the tie.
     least = 4 * np.abs(coefficients[..., 2, 2] - coefficients[..., 2, 4]) + ~watermark
-    changes = np.abs(repaired.astype(int) - literal).reshape(6, 8, 6, 8).sum((1, 3))
+    changes = np.abs(repaired.astype(int) - literal).reshape(6, 8, -1, 8).sum((1, 3))
     assert np.array_equal(changes, np.where(misread, least, 0))
 
 

@@ -2,8 +2,8 @@ import numba
 import numpy as np
 import pytest
 
+from hadawm._base.lanes import butterflies, join, load, prefetch, saturate, splat, split, store
 from hadawm.transforms import hadamard
-from hadawm.transforms._lanes import butterflies, join, load, prefetch, splat, split, store
 
 
 def blend(values, start):
@@ -33,6 +33,22 @@ def test_two_vectors_join_for_order_16():
     for function in (sixteen, numba.njit(sixteen)):
         function(result := values.copy())
         assert np.array_equal(result, hadamard(16) @ np.roll(values, 8))
+
+
+def scramble(words):
+    a, b, c = load(words, 0), load(words, 8), load(words, 16)
+    store(words, 0, saturate(a, b, c))
+    store(words, 8, ((a + b) >> 9 ^ c << (b & 7) | 5) - a * 3)
+
+
+def test_compiled_words_mean_what_they_do_in_numpy():
+    octets = np.random.default_rng(0).integers(256, size=(3, 64), dtype=np.uint8)
+    start, more, less = octets.astype(int)
+    plain, compiled = (octets.view(np.int64).flatten() for _ in range(2))
+    scramble(plain)
+    numba.njit(scramble)(compiled)
+    assert np.array_equal(plain, compiled)
+    assert np.array_equal(plain[:8].view(np.uint8), ((start + more).clip(0, 255) - less).clip(0))
 
 
 @pytest.mark.skipif(numba.config.BOUNDSCHECK == 0, reason="bounds checking is forced off")

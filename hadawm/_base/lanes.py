@@ -1,8 +1,9 @@
-"""Vectors of 8 or 16 floats, for kernels that the compiler cannot vectorise alone.
+"""Vectors of 8 or 16 numbers, for kernels that the compiler cannot vectorise alone.
 
 Each function's body is its meaning in NumPy, and runs when the JIT is off. Compiled code gets
-the LLVM below it instead: portable vectors, which any processor runs. Vectors add, subtract
-and multiply with the usual operators, and loads and stores obey numba's bounds checking.
+the LLVM below it instead: portable vectors, which any processor runs. Vectors of floats or
+of int64 take the usual operators, with a vector or a number on the right. Loads and stores obey
+numba's bounds checking.
 """
 
 import functools
@@ -17,43 +18,61 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
-Floats: TypeAlias = NDArray[np.floating[Any]]
+Vector: TypeAlias = NDArray[Any]
+
+_INSTRUCTIONS = {
+    operator.add: "add",
+    operator.sub: "sub",
+    operator.mul: "mul",
+    operator.and_: "and_",
+    operator.or_: "or_",
+    operator.xor: "xor",
+    operator.lshift: "shl",
+    operator.rshift: "ashr",
+}
 
 
-def load(array: Floats, start: int) -> Floats:
+def load(array: NDArray[Any], start: int) -> Vector:
     """Return eight values of a contiguous 1-D array."""
     return array[start + np.arange(8)]
 
 
-def store(array: Floats, start: int, vector: Floats) -> None:
+def store(array: NDArray[Any], start: int, vector: Vector) -> None:
     """Write eight values to a contiguous 1-D array."""
     array[start + np.arange(8)] = vector
 
 
-def join(first: Floats, second: Floats) -> Floats:
+def join(first: Vector, second: Vector) -> Vector:
     """Return two vectors of 8 as one of 16."""
     return np.concatenate([first, second])
 
 
-def split(vector: Floats) -> tuple[Floats, Floats]:
+def split(vector: Vector) -> tuple[Vector, Vector]:
     """Return a vector of 16 as two of 8."""
     return vector[:8], vector[8:]
 
 
-def prefetch(array: Floats, start: int) -> None:
+def prefetch(array: NDArray[Any], start: int) -> None:
     """Hint that ``array[start]`` will be needed soon. Nothing is read, so any index is safe."""
 
 
-def splat(value: np.floating[Any]) -> Floats:
+def splat(value: np.floating[Any]) -> Vector:
     """Return `value` eight times."""
     return np.full(8, value)
 
 
-def butterflies(vector: Floats) -> Floats:
+def butterflies(vector: Vector) -> Vector:
     """Return the product of `vector` and Sylvester's matrix of its length."""
     for partners, signs in _stages(len(vector)):
         vector = vector * np.array(signs, vector.dtype) + vector[partners]
     return vector
+
+
+def saturate(words: Vector, more: Vector, less: Vector) -> Vector:
+    """Add `more` to 8 words and then take `less` away, byte by byte, stopping at 255 and at 0."""
+    start, up, down = (vector.view(np.uint8).astype(int) for vector in (words, more, less))
+    result: Vector = np.maximum(np.minimum(start + up, 255) - down, 0).astype(np.uint8)
+    return result.view(words.dtype)
 
 
 @functools.cache
@@ -66,15 +85,15 @@ def _stages(length: int) -> list[tuple[list[int], list[float]]]:
     ]
 
 
-class _Vector(types.Type):  # type: ignore[misc]
+class _Lanes(types.Type):  # type: ignore[misc]
     def __init__(self, dtype: Any, length: int = 8) -> None:
         self.dtype, self.length = dtype, length
         super().__init__(f"hadawm.vector({dtype}, {length})")
 
 
-@register_model(_Vector)
-class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, vector: _Vector) -> None:
+@register_model(_Lanes)
+class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, vector: _Lanes) -> None:
         lane = manager.lookup(vector.dtype).get_value_type()
         super().__init__(manager, vector, ir.VectorType(lane, vector.length))
 
@@ -85,7 +104,7 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     if context.enable_boundscheck:
         for index in (start, builder.add(start, start.type(7))):
             cgutils.do_boundscheck(context, builder, index, array.nitems)
-    vector = context.get_value_type(_Vector(signature.args[0].dtype))
+    vector = context.get_value_type(_Lanes(signature.args[0].dtype))
     return builder.bitcast(builder.gep(array.data, [start]), vector.as_pointer())
 
 
@@ -93,6 +112,13 @@ def _shuffle(builder: Any, lanes: Sequence[int], *vectors: Any) -> Any:
     """Pick `lanes` from one vector, or from two end to end."""
     picks = ir.VectorType(ir.IntType(32), len(lanes))(list(lanes))
     return builder.shuffle_vector(vectors[0], vectors[-1], picks)
+
+
+def _broadcast(builder: Any, scalar: Any, length: int) -> Any:
+    empty = ir.VectorType(scalar.type, 1)(None)
+    return _shuffle(
+        builder, [0] * length, builder.insert_element(empty, scalar, cgutils.int32_t(0))
+    )
 
 
 def _emit_load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -115,8 +141,7 @@ def _emit_prefetch(context: Any, builder: Any, signature: Any, arguments: Any) -
 
 
 def _emit_splat(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    empty = context.get_value_type(signature.return_type)(None)
-    return _shuffle(builder, [0] * 8, builder.insert_element(empty, *arguments, cgutils.int32_t(0)))
+    return _broadcast(builder, arguments[0], 8)
 
 
 def _emit_join(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -137,8 +162,23 @@ def _emit_butterflies(context: Any, builder: Any, signature: Any, arguments: Any
     return vector
 
 
-def _emit_arithmetic(name: str, context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return getattr(builder, name)(*arguments)
+def _emit_saturate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    kind = ir.VectorType(ir.IntType(8), 64)
+    result, *changes = (builder.bitcast(argument, kind) for argument in arguments)
+    for name, change in zip(("uadd", "usub"), changes, strict=True):
+        prototype = ir.FunctionType(kind, [kind, kind]), f"llvm.{name}.sat.v64i8"
+        function = cgutils.get_or_insert_function(builder.module, *prototype)
+        result = builder.call(function, [result, change])
+    return builder.bitcast(result, arguments[0].type)
+
+
+def _emit_operator(name: str, context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    (left, right), (vector, other) = arguments, signature.args
+    if other != vector:
+        scalar = context.cast(builder, right, other, vector.dtype)
+        right = _broadcast(builder, scalar, vector.length)
+    prefix = "f" if isinstance(vector.dtype, types.Float) else ""
+    return getattr(builder, prefix + name)(left, right)
 
 
 def _teach(function: Any, kinds: list[Any], result: Callable[..., Any], emit: Any) -> None:
@@ -148,16 +188,17 @@ def _teach(function: Any, kinds: list[Any], result: Callable[..., Any], emit: An
 
 
 def _of_both(left: Any, right: Any) -> Any:
-    return left if isinstance(left, _Vector) and left == right else None
+    fits = left == right or isinstance(right, types.Number)
+    return left if isinstance(left, _Lanes) and fits else None
 
 
-_teach(load, [types.Array, types.Integer], lambda array, _: _Vector(array.dtype), _emit_load)
-_teach(store, [types.Array, types.Integer, _Vector], lambda _a, _i, _v: types.void, _emit_store)
+_teach(load, [types.Array, types.Integer], lambda array, _: _Lanes(array.dtype), _emit_load)
+_teach(store, [types.Array, types.Integer, _Lanes], lambda _a, _i, _v: types.void, _emit_store)
 _teach(prefetch, [types.Array, types.intp], lambda _a, _i: types.void, _emit_prefetch)
-_teach(splat, [types.Float], lambda value: _Vector(value), _emit_splat)
-_teach(join, [_Vector, _Vector], lambda first, _: _Vector(first.dtype, 16), _emit_join)
-_teach(split, [_Vector], lambda vector: types.UniTuple(_Vector(vector.dtype), 2), _emit_split)
-_teach(butterflies, [_Vector], lambda vector: vector, _emit_butterflies)
-_teach(operator.add, [_Vector, _Vector], _of_both, functools.partial(_emit_arithmetic, "fadd"))
-_teach(operator.sub, [_Vector, _Vector], _of_both, functools.partial(_emit_arithmetic, "fsub"))
-_teach(operator.mul, [_Vector, _Vector], _of_both, functools.partial(_emit_arithmetic, "fmul"))
+_teach(splat, [types.Float], lambda value: _Lanes(value), _emit_splat)
+_teach(join, [_Lanes, _Lanes], lambda first, _: _Lanes(first.dtype, 16), _emit_join)
+_teach(split, [_Lanes], lambda vector: types.UniTuple(_Lanes(vector.dtype), 2), _emit_split)
+_teach(butterflies, [_Lanes], lambda vector: vector, _emit_butterflies)
+_teach(saturate, [_Lanes] * 3, lambda words, _more, _less: words, _emit_saturate)
+for _operator, _name in _INSTRUCTIONS.items():
+    _teach(_operator, [_Lanes, types.Any], _of_both, functools.partial(_emit_operator, _name))
