@@ -137,7 +137,8 @@ def require(condition, claim):
 
 def faster(work, ours, against, theirs, target):
     """Return a row of the speed table that says how many times faster we are."""
-    return _speed_row(work, ours, against, theirs, theirs / ours, f"≥ {target}× faster")
+    goal = target and f"≥ {target}× faster"
+    return _speed_row(work, ours, against, theirs, theirs / ours, goal)
 
 
 def at_most(work, ours, against, theirs, target):

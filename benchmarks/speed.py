@@ -30,17 +30,21 @@ def plot(rows, path):
     copies = [row for row in rows if row["against"] == "a copy"]
     rivals = [row for row in rows if not re.match("a copy|one thread|import", row["against"])]
     ratios = {"height_ratios": [len(copies), len(rivals)]}
-    figure, (upper, lower) = common.subplots(2, size=(7.5, 7), gridspec_kw=ratios)
+    figure, (upper, lower) = common.subplots(2, size=(7.5, 7.5), gridspec_kw=ratios)
     bars = upper.barh([row["work"] for row in copies], [row["ratio"] for row in copies])
     upper.bar_label(bars, fmt="%.1f", padding=3)
     upper.set(xlabel="time, in copies of the image (less is better)")
-    names = [f"{row['work']}\nagainst {row['against']}" for row in rivals]
-    speedups = [row["theirs_ms"] / row["ours_ms"] for row in rivals]
-    lower.bar_label(lower.barh(names, speedups, color="C2"), fmt="%.3g", padding=3)
+    labels = [row["against"].removesuffix("'s plain read") for row in rivals]
+    for colour, label in enumerate(dict.fromkeys(labels), 1):
+        places = [place for place, other in enumerate(labels) if other == label]
+        speedups = [rivals[place]["theirs_ms"] / rivals[place]["ours_ms"] for place in places]
+        bars = lower.barh(places, speedups, color=f"C{colour}", label=label)
+        lower.bar_label(bars, [f"{x:.{int(x < 10)}f}" for x in speedups], padding=3)
+    lower.set_yticks(range(len(rivals)), [row["work"] for row in rivals])
     lower.set(xlabel="times faster (more is better)", xscale="log")
+    figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=9)
     for axis in (upper, lower):
-        axis.axvline(1, color="black", linewidth=0.8)
-        axis.tick_params(axis="y", labelsize=7.5)
+        axis.tick_params(axis="y", labelsize=9)
         axis.invert_yaxis()
     common.save(figure, path)
 

@@ -76,21 +76,30 @@ def transform(photo):
 
 def two_threads(photo):
     cover = common.tiled(common.square(photo), (4096, 4096))
-    embeds = [calls(image, (512, 512))[0] for image in (cover, cover.T.copy())]
+    covers = cover, cover.T.copy()
+    works = {
+        "embed": ([calls(image, (512, 512))[0] for image in covers], 1.6),
+        # It shows what the machine gives two threads at the time: its cores may be shared.
+        "a copy": ([image.copy for image in covers], None),
+    }
 
-    def work(embed):
+    def ten_times(call):
         for _ in range(10):
-            embed()
+            call()
 
     with ThreadPoolExecutor(2) as pool:
-        runs = {"two": pool.map, "one": map}
-        seconds = common.race({n: lambda run=run: [*run(work, embeds)] for n, run in runs.items()})
-    yield faster("embed, two threads", seconds["two"] / 20, "one thread", seconds["one"] / 20, 1.6)
+        for name, (pair, target) in works.items():
+            runs = {
+                threads: lambda run=run, pair=pair: list(run(ten_times, pair))
+                for threads, run in [(2, pool.map), (1, map)]
+            }
+            two, one = (seconds / 20 for seconds in common.race(runs, rounds=21).values())
+            yield faster(f"{name}, two threads", two, "one thread", one, target)
 
     image = cover[:3000, :3000].astype(np.float64)
     runs = {n: partial(transforms.forward, image, 100, workers=n) for n in (2, 1)}
     require(np.array_equal(runs[2](), runs[1]()), "workers must not change the result")
-    seconds = common.race(runs)
+    seconds = common.race(runs, rounds=21)
     yield faster("forward, order 100, workers=2", seconds[2], "one thread", seconds[1], 1.6)
 
 
