@@ -115,10 +115,8 @@ def _shuffle(builder: Any, lanes: Sequence[int], *vectors: Any) -> Any:
 
 
 def _broadcast(builder: Any, scalar: Any, length: int) -> Any:
-    empty = ir.VectorType(scalar.type, 1)(None)
-    return _shuffle(
-        builder, [0] * length, builder.insert_element(empty, scalar, cgutils.int32_t(0))
-    )
+    single = builder.insert_element(ir.VectorType(scalar.type, 1)(None), scalar, cgutils.int32_t(0))
+    return _shuffle(builder, [0] * length, single)
 
 
 def _emit_load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from hadawm._base.bands import over_bands
 from hadawm._base.images import LUMA, Image, channels, colour_channels, peak
-from hadawm._base.jit import helper, kernel, kernel_input
+from hadawm._base.jit import helper, kernel, kernel_lines
 from hadawm._message.tile import Plane
 from hadawm._message.zooming import enlarge
 
@@ -60,13 +60,7 @@ def add(cover: Image, pattern: Plane, zoom: int, gain: float, marked: Image) -> 
 def _rows(band: Image) -> NDArray[Any]:
     """Return one row of interleaved samples for each row of pixels, in a dtype numba knows."""
     dtype = "f" if band.dtype.char == "e" else band.dtype.char
-    count = channels(band)
-    if band.ndim == 3 and band.strides[1:] != (count * band.itemsize, band.itemsize):
-        # NumPy copies a reversed or planar image far faster by channels than by pixels.
-        whole, band = band, np.empty(band.shape, dtype)
-        for channel in range(count):
-            band[..., channel] = whole[..., channel]
-    return kernel_input(band, dtype).reshape(len(band), -1)
+    return kernel_lines(band, dtype)
 
 
 @helper

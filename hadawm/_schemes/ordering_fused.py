@@ -89,7 +89,7 @@ def _write(
                 prefetch(source, (row + 1) * cell_height * stride + 8 * start + line)
             plus, minus = _four(source, at, stride), _four(source, at + 2 * stride, stride)
             is_one = load(ones, column)
-            lag = (_sums(plus, minus) ^ is_one) - is_one
+            lag: Vector = (_sums(plus, minus) ^ is_one) - is_one
             up, down = _twice(lag, rising_margin), _twice(lag, falling_margin)
             # For a 1, bytes 4 and 5 of the + lines gain, and bytes 2 and 3 lose.
             gains = (is_one & 16) + 16
@@ -128,7 +128,8 @@ def _move(lines: Lines, more: Vector, less: Vector, flat: Words, at: int, stride
 def _sums(plus: Lines, minus: Lines) -> Vector:
     """Return each block's dot product with the pattern."""
     total = _pairs(plus) + _BIAS - _pairs(minus)
-    return ((total >> 32 & 0xFFFF) - (total >> 16 & 0xFFFF)) << 1
+    sums: Vector = ((total >> 32 & 0xFFFF) - (total >> 16 & 0xFFFF)) << 1
+    return sums
 
 
 @helper
@@ -144,7 +145,7 @@ def _pairs(lines: Lines) -> Vector:
 @helper
 def _twice(lag: Vector, margin: int) -> Vector:
     """Return how far a pixel moves, in each of two bytes. A block that is in order stays."""
-    move = (lag + margin) >> 6
+    move: Vector = (lag + margin) >> 6
     is_large, is_due = (move - 256) >> 63 ^ -1, lag >> 63 ^ -1  # as masks of all ones
     move = (move | is_large) & is_due & 255
     return move | move << 8

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hadawm._base.bands import over_bands
 from hadawm._base.images import LUMA, Image, peak
-from hadawm._base.jit import kernel_input
+from hadawm._base.jit import kernel_input, kernel_lines
 from hadawm._schemes import halves, kernels, words
 from hadawm._schemes.layout import Layout
 from hadawm._schemes.repair import push_blocks
@@ -125,4 +125,4 @@ class Stencil:
 
     def _lines(self, band: Image) -> Lines:
         stored = halves.widen(band) if self._layout.depth == "e" else band
-        return kernel_input(stored, self._dtype).reshape(-1, self._line)
+        return kernel_lines(stored, self._dtype)

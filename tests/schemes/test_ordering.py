@@ -45,6 +45,10 @@ def test_order_8_equals_the_paper_with_spare_lines_and_columns(kind, columns, he
     assert_literal(hostile(kind, (height, 8 * columns + width), "u1"), logo((3, columns)))
 
 
+def test_a_cover_may_start_at_any_byte():
+    assert_literal(photo((1, 16 * 72 + 3))[0, 3:].reshape(16, 72), logo((2, 9)))
+
+
 @given(covers_and_logos(), st.data())
 def test_any_layout_and_coefficients_equal_the_paper(case, data):
     cover, watermark, order = case
