@@ -49,7 +49,8 @@ def kernel_lines(band: NDArray[Any], dtype: DTypeLike) -> NDArray[Any]:
     """Return rows of an image as a kernel's input of shape (H, W·C)."""
     if band.ndim == 3 and band.strides[1:] != (band.shape[2] * band.itemsize, band.itemsize):
         # NumPy copies a reversed or planar image far faster by channels than by pixels.
-        source, band = band, np.empty(band.shape, dtype)
+        packed = np.empty(band.shape, dtype)
         for channel in range(band.shape[2]):
-            band[..., channel] = source[..., channel]
+            packed[..., channel] = band[..., channel]
+        band = packed
     return kernel_input(band, dtype).reshape(len(band), -1)

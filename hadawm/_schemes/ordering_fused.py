@@ -148,4 +148,5 @@ def _twice(lag: Vector, margin: int) -> Vector:
     move: Vector = (lag + margin) >> 6
     is_large, is_due = (move - 256) >> 63 ^ -1, lag >> 63 ^ -1  # as masks of all ones
     move = (move | is_large) & is_due & 255
-    return move | move << 8
+    both: Vector = move | move << 8
+    return both
