@@ -80,7 +80,7 @@ def two_threads(photo):
     works = {
         "embed": ([calls(image, (512, 512))[0] for image in covers], 1.6),
         # It shows what the machine gives two threads at the time: its cores may be shared.
-        "a copy": ([image.copy for image in covers], None),
+        "a matrix product": ([partial(np.matmul, *np.ones((2, 400, 400)))] * 2, None),
     }
 
     def ten_times(call):
