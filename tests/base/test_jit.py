@@ -22,4 +22,4 @@ def test_the_run_with_bounds_checks_does_check_the_kernels():
     from hadawm._logo.scrambling import _gather
 
     with pytest.raises(IndexError):
-        _gather(np.ones((1, 2), bool), np.uint32([0, 2]))
+        _gather(np.ones((1, 2), bool), np.uint32([0, 2]), np.empty((1, 2), bool))
