@@ -43,14 +43,3 @@ def kernel_input(array: NDArray[Any], dtype: DTypeLike | None = None) -> NDArray
         view = view.copy()
     view.setflags(write=False)
     return view
-
-
-def kernel_lines(band: NDArray[Any], dtype: DTypeLike) -> NDArray[Any]:
-    """Return rows of an image as a kernel's input of shape (H, W·C)."""
-    if band.ndim == 3 and band.strides[1:] != (band.shape[2] * band.itemsize, band.itemsize):
-        # NumPy copies a reversed or planar image far faster by channels than by pixels.
-        packed = np.empty(band.shape, dtype)
-        for channel in range(band.shape[2]):
-            packed[..., channel] = band[..., channel]
-        band = packed
-    return kernel_input(band, dtype).reshape(len(band), -1)

@@ -6,10 +6,12 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from hadawm._base import halves
 from hadawm._base.bands import over_bands
 from hadawm._base.images import LUMA, Image, peak
-from hadawm._base.jit import kernel_input, kernel_lines
-from hadawm._schemes import halves, kernels, words
+from hadawm._base.jit import kernel_input
+from hadawm._base.lines import kernel_lines
+from hadawm._schemes import kernels, words
 from hadawm._schemes.layout import Layout
 from hadawm._schemes.repair import push_blocks
 
@@ -74,7 +76,7 @@ class Stencil:
         height = self._layout.cell_height
 
         def read_band(start: int, stop: int) -> None:
-            read(slice(start, stop), self._lines(image[start * height : stop * height]))
+            read(slice(start, stop), kernel_lines(image[start * height : stop * height]))
 
         over_bands(read_band, self._layout.rows, self._row_bytes, workers)
 
@@ -87,7 +89,7 @@ class Stencil:
 
         def write_band(start: int, stop: int) -> None:
             span = slice(start * layout.cell_height, stop * layout.cell_height)
-            lines = self._lines(cover[span])
+            lines = kernel_lines(cover[span])
             if marked.dtype == self._dtype:
                 mark(slice(start, stop), lines, targets[span])
             else:
@@ -122,7 +124,3 @@ class Stencil:
         pitches = self._layout.cell_height * self._line, self._pitch
         gaps = np.empty((len(self._luma), self._sides.shape[1]), np.int32)
         push_blocks(out.reshape(-1), *pattern, flips, needs, detour, *pitches, gaps)
-
-    def _lines(self, band: Image) -> Lines:
-        stored = halves.widen(band) if self._layout.depth == "e" else band
-        return kernel_lines(stored, self._dtype)

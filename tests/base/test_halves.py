@@ -1,6 +1,6 @@
 import numpy as np
 
-from hadawm._schemes import halves
+from hadawm._base import halves
 from tests.samples import INTERPRETED
 
 EVERY_HALF = (
