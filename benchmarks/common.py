@@ -132,7 +132,7 @@ def _time(function, calls):
 def require(condition, claim):
     """Stop the benchmark unless a contender's result is right."""
     if not condition:
-        raise SystemExit(f"not timed: {claim}")
+        raise SystemExit(f"not timed, since this check failed: {claim}")
 
 
 def faster(work, ours, against, theirs, target):

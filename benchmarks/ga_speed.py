@@ -60,8 +60,8 @@ def against_deap():
         "DEAP": partial(search_with_deap, logo),
     }
     means = {name: float(np.mean([run(i) for i in range(20)])) for name, run in searches.items()}
-    if abs(means["hadawm"] - means["DEAP"]) > 0.01:
-        raise SystemExit(f"the two searches do not do the same work: mean NC {means}")
+    gap = abs(means["hadawm"] - means["DEAP"])
+    common.require(gap <= 0.01, f"both searches reach the same mean NC: {means}")
     seconds = common.race({name: partial(run, 0) for name, run in searches.items()}, rounds=15)
     return [
         {

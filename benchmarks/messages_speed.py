@@ -13,9 +13,9 @@ from hadawm import attacks
 PAYLOAD = bytes(range(40, 240, 13))
 
 
-def measure(photo=None):
-    """Return a row for each target, timed on `photo` or a sample, resized to 768×512 RGB."""
-    cover = _cover(data.astronaut() if photo is None else photo)
+def measure(photo):
+    """Return a row for each target, timed on `photo` resized to 768×512 RGB."""
+    cover = _cover(photo)
     ours, blind = (library.embed(cover, PAYLOAD) for library in (HADAWM, BLIND_WATERMARK))
     reads = {
         "unchanged": (HADAWM, ours, PAYLOAD),
@@ -26,8 +26,7 @@ def measure(photo=None):
     contenders = {}
     for name, (library, image, expected) in reads.items():
         contenders[name] = partial(library.extract, image, len(PAYLOAD))
-        if contenders[name]() != expected:
-            raise SystemExit(f"{library.name} gave a wrong result for: {name}")
+        common.require(contenders[name]() == expected, f"{library.name} is right on: {name}")
     _check_dwt_dct()
     for library in (HADAWM, BLIND_WATERMARK, DWT_DCT):
         contenders[library.name] = partial(library.embed, cover, PAYLOAD)
@@ -48,20 +47,8 @@ def _check_dwt_dct():
     """Check dwtDct on a photo that suits it. On most, it misreads many of its own bits."""
     read = DWT_DCT.extract(DWT_DCT.embed(_cover(data.astronaut()), PAYLOAD), len(PAYLOAD))
     wrong = (int.from_bytes(read, "big") ^ int.from_bytes(PAYLOAD, "big")).bit_count()
-    if wrong > 0.25 * 8 * len(PAYLOAD):
-        raise SystemExit(f"{DWT_DCT.name} misread {wrong} bits of its own mark")
+    common.require(wrong <= 0.25 * 8 * len(PAYLOAD), f"{DWT_DCT.name} reads most of its own bits")
 
 
 def _cover(photo):
     return np.asarray(Image.fromarray(photo).convert("RGB").resize((768, 512), Image.LANCZOS))
-
-
-def main():
-    arguments = common.parser(__doc__).parse_args()
-    name, photo = next(iter(common.load_images(arguments.images).items()))
-    print(common.hardware())
-    common.report(f"Messages on {name}", measure(photo), arguments.out / "messages-speed.csv")
-
-
-if __name__ == "__main__":
-    main()
