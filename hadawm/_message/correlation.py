@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import TypeAlias
 
 import numpy as np
@@ -19,16 +20,16 @@ _REACH = 440
 _NEAREST = 24
 
 _FFT_PIXELS = 1_100_000
-_STRIP = 64
+_COLUMNS = 64
 _PATCH = 12
 
 
 class Correlation:
-    """A plane's autocorrelation, with unit variance where there is no mark."""
+    """The autocorrelation of a plane given in strips, with unit variance where there is no mark."""
 
-    def __init__(self, plane: Plane) -> None:
-        self._size = np.array(plane.shape[::-1], np.float32)
-        self._values = kernel_input(_autocorrelate(plane))
+    def __init__(self, strips: Iterable[Plane], shape: tuple[int, ...]) -> None:
+        self._size = np.array(shape[::-1], np.float32)
+        self._values = kernel_input(_autocorrelate(strips, shape))
         self.reach = math.sqrt((len(self._values) - 3) * (self._values.shape[1] - 3) / 2)
 
     def score(self, bases: Bases, points: NDArray[np.floating]) -> NDArray[np.float32]:
@@ -39,28 +40,24 @@ class Correlation:
         return scores
 
 
-def _autocorrelate(plane: Plane) -> Plane:
+def _autocorrelate(strips: Iterable[Plane], shape: tuple[int, ...]) -> Plane:
     """Return the autocorrelation at lags (y, x) from (−1, −reach) to (reach, reach)."""
     from scipy import fft
 
-    reach = [min(side * 7 // 8, _REACH) for side in plane.shape]
+    reach = [min(side * 7 // 8, _REACH) for side in shape]
     # Padding keeps far lags from wrapping onto near ones. Large planes have signal to spare.
-    spare = np.clip((_FFT_PIXELS / plane.size) ** 0.5 - 1, 0.125, 1)
+    spare = np.clip((_FFT_PIXELS / math.prod(shape)) ** 0.5 - 1, 0.125, 1)
     height, width = (
         -(-fft.next_fast_len(side + min(lag, int(side * spare)), real=True) // 2) * 2
-        for side, lag in zip(plane.shape, reach, strict=True)
+        for side, lag in zip(shape, reach, strict=True)
     )
-    # Strips and overwriting keep to one copy of the spectrum, the reader's largest array.
-    spectrum = np.zeros((height, width // 2 + 1), np.complex64)
-    for top in range(0, len(plane), _STRIP):
-        spectrum[: len(plane)][top : top + _STRIP] = fft.rfft(plane[top : top + _STRIP], width)
-    power = np.abs(fft.fft(spectrum, axis=0, overwrite_x=True))
-    del spectrum
-    _flatten(np.square(power, out=power), width)
+    power = _power(strips, shape[0], height, width)
+    _flatten(power, width)
     # The power is real, so half of the rows give all lags.
     rows = fft.ihfft(power, axis=0)[: reach[0] + 1]
     del power
     lags = fft.irfft(rows, width, overwrite_x=True)
+    del rows
     columns = min(reach[1], width // 2)
     lags = np.hstack([lags[:, -columns:], lags[:, : columns + 1]])
     lags = np.vstack([lags[1, ::-1], lags])
@@ -68,6 +65,25 @@ def _autocorrelate(plane: Plane) -> Plane:
     ring = lags[_NEAREST : 3 * _NEAREST : 2, max(columns - 100, 0) : columns + 100 : 2]
     lags /= np.float32(1.4826 * np.median(np.abs(ring)) + 1e-20)
     return np.asarray(lags)
+
+
+def _power(strips: Iterable[Plane], rows: int, height: int, width: int) -> Plane:
+    """Return the power spectrum of a plane of so many rows, padded to `height` × `width`.
+
+    The complex spectrum would be the reader's largest array. So it is kept in blocks of columns,
+    each padded only when its turn comes and then let go.
+    """
+    from scipy import fft
+
+    half, top = width // 2 + 1, 0
+    lefts = range(0, half, _COLUMNS)
+    blocks = [np.empty((rows, min(_COLUMNS, half - left)), np.complex64) for left in lefts]
+    for strip in strips:
+        spectrum = fft.rfft(strip, width)
+        for index, left in enumerate(lefts):
+            blocks[index][top : top + len(strip)] = spectrum[:, left : left + _COLUMNS]
+        top += len(strip)
+    return np.hstack([np.abs(fft.fft(blocks.pop(0), height, axis=0)) ** 2 for _ in lefts])
 
 
 def _flatten(power: Plane, width: int) -> None:

@@ -5,6 +5,7 @@ A pose is a 3×3 homography from a plane's pixel (x, y, 1) to the tile's, modulo
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TypeAlias
 
 import numpy as np
@@ -52,10 +53,12 @@ def sides(pose: Pose, x: float, y: float) -> NDArray[np.float64]:
     return _inverse((pose[:2, :2] - np.outer(point[:2] / point[2], pose[2, :2])) / point[2])
 
 
-def fold(plane: Plane, pose: Pose) -> Spectrum:
-    """Return the spectrum of the sum of all the tile's repeats in `plane`."""
-    bins = np.zeros(_BINS**2, np.float32)
-    _fold(kernel_input(plane), _in_bins(pose), np.empty(plane.shape[1], np.uint32), bins)
+def fold(strips: Iterable[Plane], pose: Pose) -> Spectrum:
+    """Return the spectrum of the sum of the tile's repeats in a plane, given in strips."""
+    bins, to_bins, top = np.zeros(_BINS**2, np.float32), _in_bins(pose), 0
+    for strip in strips:
+        _fold(kernel_input(strip), top, to_bins, np.empty(strip.shape[1], np.uint32), bins)
+        top += len(strip)
     half = np.fft.rfft(bins.reshape(_BINS, _BINS))[:, : PERIOD // 2 + 1]
     return np.asarray(np.fft.fft(half, axis=0)[_ROWS], np.complex128)
 
@@ -72,7 +75,7 @@ def align(plane: Plane, pose: Pose, pilots: Spectrum) -> tuple[float, Pose]:
 
     Return the match, in standard deviations of its value without a mark, and the new pose.
     """
-    folded = fold(plane, pose)
+    folded = fold([plane], pose)
     flat = np.fft.irfft2(folded * (_DURABLE / np.sqrt(local_power(folded))))
     flips = [1, -1]
     views = [np.roll(flat[::y, ::x], (y < 0, x < 0), (0, 1)) for y in flips for x in flips]
@@ -180,11 +183,11 @@ def _locate(pose: Plane, y: int, places: NDArray[np.uint32]) -> None:
 
 
 @kernel
-def _fold(plane: Plane, pose: Plane, places: NDArray[np.uint32], bins: Plane) -> None:
-    for y in range(len(plane)):
-        _locate(pose, y, places)
+def _fold(strip: Plane, top: int, pose: Plane, places: NDArray[np.uint32], bins: Plane) -> None:
+    for y in range(len(strip)):
+        _locate(pose, top + y, places)
         for x in range(len(places)):
-            bins[places[x]] += plane[y, x]
+            bins[places[x]] += strip[y, x]
 
 
 @kernel

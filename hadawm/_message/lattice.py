@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hadawm._message.correlation import Bases, Correlation
-from hadawm._message.tile import Plane
 
 # The directions in which a basis may move while it stays upright, square, or merely a basis.
 _UPRIGHT = np.eye(2)[None]
@@ -14,13 +13,12 @@ _TURNED = np.array([[[1.0, 0], [0, 1]], [[0, 1], [-1, 0]]])
 _AFFINE = np.eye(4).reshape(4, 2, 2)
 
 
-def find(plane: Plane, shortest: float, longest: float) -> list[tuple[float, Bases]]:
+def find(correlation: Correlation, shortest: float, longest: float) -> list[tuple[float, Bases]]:
     """Return the likeliest bases with sides in about this range, each with its merit, best first.
 
     Upright, turned and general lattices compete. A family with more members has higher scores
     by chance, so each score is lowered by what chance gives its family.
     """
-    correlation = Correlation(plane)
     extent = min(correlation.reach / shortest, 7.0)
     points = _points(extent)
     lengths = np.arange(shortest, longest, 0.1)
@@ -74,11 +72,11 @@ def _best_sides(
     count: int,
 ) -> Bases:
     """Return the square bases that score best at `points`, of those with a side on this grid."""
+    x, y = np.broadcast_arrays(xs.astype(np.float32), ys.astype(np.float32)[:, None])
     length = np.hypot(xs, ys[:, None])
-    rows, columns = np.nonzero((length >= lengths[0]) & (length <= lengths[1]))
-    x, y = xs[columns], ys[rows]
+    inside = (length >= lengths[0]) & (length <= lengths[1])
     scores = np.full(length.shape, -np.inf, np.float32)
-    scores[rows, columns] = correlation.score(_squares(x, y), points)
+    scores[inside] = correlation.score(_squares(x[inside], y[inside]), points)
     rows, columns = np.unravel_index(_peaks(scores, count), scores.shape)
     return _squares(xs[columns], ys[rows])
 

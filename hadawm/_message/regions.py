@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -26,11 +27,30 @@ class Region(NamedTuple):
     part: Image
     factor: float
 
-    def whiten(self, floor: float = whitening.FLOOR) -> Plane:
-        """Return the region's luma, resized and whitened."""
-        if self.factor >= 1:
-            return whitening.whiten(pixels.luma(self.part, int(self.factor)), floor)
-        return whitening.whiten(_double(pixels.luma(self.part, 1)), floor)
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The height and width once resized."""
+        return int(self.part.shape[0] / self.factor), int(self.part.shape[1] / self.factor)
+
+    def strips(self, floor: float = whitening.FLOOR) -> Iterator[Plane]:
+        """Yield the region's luma, resized and whitened, in strips from the top."""
+        zoom = int(self.factor)
+        doubled = None if zoom else _double(pixels.luma(self.part, 1))
+
+        def rows(start: int, stop: int) -> Plane:
+            if doubled is not None:
+                return doubled[start:stop]
+            return pixels.luma(self.part[start * zoom : stop * zoom], zoom)
+
+        return whitening.whiten_strips(rows, self.shape[0], floor)
+
+    def whiten(self) -> Plane:
+        """Return all strips as one plane."""
+        plane, top = np.empty(self.shape, np.float32), 0
+        for strip in self.strips():
+            plane[top : top + len(strip)] = strip
+            top += len(strip)
+        return plane
 
 
 def factors(height: int, width: int) -> list[float]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from hadawm._base.images import Image
 from hadawm._message import code, geometry, lattice, pixels, regions
-from hadawm._message.correlation import Bases
+from hadawm._message.correlation import Bases, Correlation
 from hadawm._message.frame import SIZES, Cipher, Payload
 from hadawm._message.geometry import Pose
 from hadawm._message.regions import WINDOW, Region
@@ -103,9 +103,11 @@ class Reader:
 
     def _affine(self, region: Region) -> _Attempts:
         """Try the lattices that the whole region suggests."""
-        white = region.whiten()
-        for basis in _bases(white, region.factor, least_merit=-1):
-            yield from self._whole(region, white, geometry.from_basis(basis))
+        # The plane is made a second time, so that it and its spectrum are never held together.
+        if bases := _bases(region.strips(), region.shape, region.factor, least_merit=-1):
+            white = region.whiten()
+            for basis in bases:
+                yield from self._whole(region, white, geometry.from_basis(basis))
 
     def _perspective(self, region: Region) -> _Attempts:
         """Try the lattices of small windows, following each outwards as it bends."""
@@ -113,7 +115,7 @@ class Reader:
         for top, left in regions.windows(*white.shape):
             window = white[top : top + WINDOW, left : left + WINDOW]
             x, y = left + window.shape[1] / 2, top + window.shape[0] / 2
-            for basis in _bases(window, region.factor, least_merit=1)[:2]:
+            for basis in _bases([window], window.shape, region.factor, least_merit=1)[:2]:
                 match, pose = geometry.align(window, geometry.from_basis(basis), pilots)
                 if match >= _BEST_MATCH:
                     pose = pose @ geometry.translation(-left, -top)
@@ -133,8 +135,8 @@ class Reader:
     def _read_at(self, region: Region, white: Plane, pose: Pose) -> Reading | None:
         """Decode at an aligned pose, with each floor in turn."""
         height, width = white.shape
-        for plane in itertools.chain([white], map(region.whiten, _FLOORS)):
-            if payload := self._decode(geometry.fold(plane, pose), PATHS):
+        for strips in itertools.chain([[white]], map(region.strips, _FLOORS)):
+            if payload := self._decode(geometry.fold(strips, pose), PATHS):
                 return Reading(payload, region.factor * geometry.sides(pose, width / 2, height / 2))
         return None
 
@@ -151,9 +153,11 @@ class Reader:
         return None
 
 
-def _bases(white: Plane, factor: float, least_merit: float) -> list[Bases]:
+def _bases(
+    strips: Iterable[Plane], shape: tuple[int, ...], factor: float, least_merit: float
+) -> list[Bases]:
     """Search one octave of periods, and at the finest level down to a quarter of the original."""
-    if min(white.shape) < _SMALLEST_CROP:
+    if min(shape) < _SMALLEST_CROP:
         return []
-    found = lattice.find(white, 42 if factor < 1 else 60, 128)
+    found = lattice.find(Correlation(strips, shape), 42 if factor < 1 else 60, 128)
     return [basis for merit, basis in found if merit > least_merit]

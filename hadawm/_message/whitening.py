@@ -4,6 +4,8 @@ Each cosine coefficient of an 8×8 block is divided by the power around it. So a
 only the frequencies that it fills, and smooth areas, where the mark is clearest, count most.
 """
 
+from collections.abc import Callable, Iterator
+
 import numpy as np
 
 from hadawm._base.jit import kernel
@@ -14,6 +16,7 @@ FLOOR = 20.0
 
 _BLOCK = 8
 _BATCH = 32
+_STRIP = 8 * _BLOCK
 
 _ORDERS = np.arange(_BLOCK)
 _COSINES = np.cos(np.pi * np.outer(_ORDERS, _ORDERS + 0.5) / _BLOCK)
@@ -29,6 +32,16 @@ def whiten(plane: Plane, floor: float = FLOOR) -> Plane:
     for top, left in ((0, 0), (0, 4), (4, 0), (4, 4)):
         _whiten(plane, top, left, np.float32(floor), _MATRICES, _scratch(), result, np.float32(1))
     return result
+
+
+def whiten_strips(rows: Callable[[int, int], Plane], height: int, floor: float) -> Iterator[Plane]:
+    """Yield what `whiten` gives, in strips from the top, for a plane that is never held whole.
+
+    ``rows(start, stop)`` returns those rows of the plane.
+    """
+    for top in range(0, height, _STRIP):
+        start, stop = max(top - _BLOCK, 0), min(top + _STRIP + _BLOCK // 2, height)
+        yield whiten(rows(start, stop), floor)[top - start :][:_STRIP]
 
 
 def whiten_in_place(plane: Plane) -> Plane:

@@ -115,8 +115,9 @@ def bins(pose, shape):
     return 176 * v + u
 
 
-def fold_kernel(plane, pose, places, sums):
-    sums += np.bincount(bins(pose, plane.shape).ravel(), plane.ravel(), 176**2)
+def fold_kernel(strip, top, pose, places, sums):
+    places = bins(pose, (top + len(strip), strip.shape[1]))[top:]
+    sums += np.bincount(places.ravel(), strip.ravel(), 176**2)
 
 
 def compare_kernel(plane, pose, places, template, sums):

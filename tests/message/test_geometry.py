@@ -15,12 +15,12 @@ def test_the_kernels_match_their_references():
     template = rng.normal(size=(176**2, 3)).astype(np.float32)
     pose, places = geometry._in_bins(SLANTED), np.empty(37, np.uint32)
     for kernel, reference, inputs, shape in [
-        (geometry._fold, naive.fold_kernel, (), 176**2),
-        (geometry._compare, naive.compare_kernel, (template,), (2, 3, 4)),
+        (geometry._fold, naive.fold_kernel, (3, pose, places), 176**2),
+        (geometry._compare, naive.compare_kernel, (pose, places, template), (2, 3, 4)),
     ]:
         sums, expected = np.zeros(shape, np.float32), np.zeros(shape)
-        kernel(plane, pose, places, *inputs, sums)
-        reference(plane, pose, places, *inputs, expected)
+        kernel(plane, *inputs, sums)
+        reference(plane, *inputs, expected)
         np.testing.assert_allclose(sums, expected, atol=1e-3)
 
 
@@ -36,7 +36,7 @@ def test_no_pose_points_outside_the_bins(value):
 
 
 def test_folding_sums_the_repeats(quick):
-    folded = geometry.fold(np.tile(TILE, (2, 3)), np.eye(3))
+    folded = geometry.fold([np.tile(TILE, (2, 3))], np.eye(3))
     np.testing.assert_allclose(np.fft.irfft2(folded), 6 * TILE, atol=1e-3)
 
 
@@ -44,11 +44,13 @@ def test_folding_sums_the_repeats(quick):
 def test_folding_a_strip_equals_folding_at_the_identity(shape, quick):
     strip, tile = np.random.default_rng(0).random(shape, np.float32), np.ones((88, 88))
     geometry.fold_strip(strip, tile)
-    np.testing.assert_allclose(tile - 1, np.fft.irfft2(geometry.fold(strip, np.eye(3))), atol=1e-4)
+    np.testing.assert_allclose(
+        tile - 1, np.fft.irfft2(geometry.fold([strip], np.eye(3))), atol=1e-4
+    )
 
 
 def test_folding_undoes_a_perspective(quick):
-    folded = geometry.fold(scenes.repeats(SLANTED, (200, 200)), SLANTED)
+    folded = geometry.fold(np.split(scenes.repeats(SLANTED, (200, 200)), [50, 51]), SLANTED)
     assert np.count_nonzero((LAYOUT.read(folded) < 0) != WORD) == 0
 
 

@@ -6,6 +6,18 @@ from hadawm._message import correlation, geometry, lattice
 from tests.message import naive, scenes
 
 
+def correlate(plane):
+    return correlation.Correlation([plane], plane.shape)
+
+
+@pytest.mark.parametrize("width", [60, 126, 128, 300])
+def test_the_power_of_strips_is_that_of_the_padded_plane(width):
+    plane = np.random.default_rng(0).normal(size=(30, 50)).astype(np.float32)
+    power = correlation._power(np.split(plane, [7, 8]), 30, 40, width)
+    expected = abs(np.fft.rfft2(plane.astype(float), (40, width))) ** 2
+    np.testing.assert_allclose(power, expected, atol=0.1)
+
+
 def test_the_score_matches_its_reference():
     rng = np.random.default_rng(0)
     values = kernel_input(rng.normal(size=(40, 81)), np.float32)
@@ -20,7 +32,7 @@ def test_the_score_matches_its_reference():
 def test_noise_scores_about_one_deviation_and_a_repeat_far_more(quick):
     rng, points = np.random.default_rng(0), np.array([[1.0, 0]])
     noise = rng.normal(size=(200, 200)).astype(np.float32)
-    echoed = correlation.Correlation(noise + np.roll(noise, (30, -50), (0, 1)))
+    echoed = correlate(noise + np.roll(noise, (30, -50), (0, 1)))
     assert 0.7 < echoed.score(rng.uniform(25, 90, (500, 2, 2)), points).std() < 1.5
     there, opposite, mirrored = echoed.score(
         np.array([[[-50, 30]] * 2, [[50, -30]] * 2, [[50, 30]] * 2], float), points
@@ -36,7 +48,7 @@ def test_noise_scores_about_one_deviation_and_a_repeat_far_more(quick):
 )
 def test_the_best_lattice_is_the_true_one(basis, quick):
     plane = scenes.repeats(geometry.from_basis(basis), (300, 340), 2)
-    (merit, best), *others = lattice.find(plane, 60, 110)
+    (merit, best), *others = lattice.find(correlate(plane), 60, 110)
     assert merit > 10
     for side in basis:
         assert abs(np.vstack([best, -best]) - side).max(axis=1).min() < 0.15
@@ -46,4 +58,4 @@ def test_the_best_lattice_is_the_true_one(basis, quick):
 @pytest.mark.parametrize("deviation", [0, 1])
 def test_without_repeats_no_lattice_stands_out(deviation, quick):
     plane = np.random.default_rng(0).normal(0, deviation, (200, 200)).astype(np.float32)
-    assert lattice.find(plane, 60, 90)[0][0] < 3
+    assert lattice.find(correlate(plane), 60, 90)[0][0] < 3

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hadawm._message import regions
+from hadawm._message import pixels, regions, whitening
 
 
 def test_the_likeliest_factor_comes_first_and_none_leaves_too_little():
@@ -30,6 +30,14 @@ def test_a_scale_that_takes_too_many_regions_is_left_out():
 @pytest.mark.parametrize(("factor", "shape"), [(0.5, (50, 80)), (1, (25, 40)), (3, (8, 13))])
 def test_a_region_is_whitened_at_its_own_scale(factor, shape, quick):
     assert regions.Region(np.ones((25, 40, 3)), factor).whiten().shape == shape
+
+
+@pytest.mark.parametrize("factor", [1, 3])
+@pytest.mark.parametrize("height", [7, 64, 65, 67, 68, 71, 72, 140])
+def test_strips_leave_no_seam(height, factor, quick):
+    image = np.random.default_rng(0).random((factor * height + factor - 1, 20 * factor))
+    whole = whitening.whiten(pixels.luma(image, factor))
+    np.testing.assert_allclose(regions.Region(image, factor).whiten(), whole, atol=1e-6)
 
 
 def test_windows_start_at_the_centre_and_stay_inside():
