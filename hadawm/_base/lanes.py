@@ -53,7 +53,7 @@ def split(vector: Vector) -> tuple[Vector, Vector]:
 
 
 def prefetch(array: NDArray[Any], start: int) -> None:
-    """Hint that ``array[start]`` will be needed soon. Nothing is read, so any index is safe."""
+    """Hint that ``array.flat[start]`` will be needed soon. Nothing is read: any index is safe."""
 
 
 def splat(value: np.floating[Any]) -> Vector:
