@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hadawm._base import halves
-from hadawm._base.images import Image
+from hadawm._base.images import Image, channels
 from hadawm._base.jit import kernel_input
 
 
 def kernel_lines(band: Image) -> NDArray[Any]:
     """Return `band` as (H, W·C) in native byte order, with half floats widened to float32."""
-    depth, count = band.dtype.char, band.shape[2] if band.ndim == 3 else 1
+    depth, count = band.dtype.char, channels(band)
     if count > 1 and band.strides[1:] != (count * band.itemsize, band.itemsize):
         # NumPy copies a reversed or planar image far faster by channels than by pixels.
         packed = np.empty(band.shape, depth)
