@@ -4,8 +4,8 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 import hadawm
-from benchmarks import common
-from benchmarks.messages import perceptual, trials
+from benchmarks import common, perceptual
+from benchmarks.messages import trials
 from hadawm import attacks
 from hadawm._base.images import LUMA
 from hadawm._message.format2 import Format2

@@ -1,7 +1,7 @@
 """Exact recovery on every suite, and how visible the mark is: hadawm's, or with --peers theirs."""
 
-from benchmarks import common
-from benchmarks.messages import peers, perceptual, trials
+from benchmarks import common, perceptual
+from benchmarks.messages import peers, trials
 from hadawm import attacks
 
 

@@ -1,5 +1,6 @@
 """How visible a mark is, by two models of the eye. Each is a metric for `hadawm.evaluate`.
 
+Both look at the central 640×640 pixels at full size, since scaling a picture down hides a mark.
 SSIMULACRA2 needs ``pip install ssimulacra2``. Butteraugli needs libjxl's ``butteraugli_main``,
 which Debian has in libjxl-devtools.
 """
@@ -13,6 +14,14 @@ import tempfile
 from pathlib import Path
 
 from PIL import Image
+
+SIDE = 640
+
+
+def centre(image, side=SIDE):
+    """Return the central square of an image, or as much of it as the image has."""
+    top, left = (max(0, (length - side) // 2) for length in image.shape[:2])
+    return image[top : top + side, left : left + side]
 
 
 def ssimulacra2(cover, marked):
@@ -49,5 +58,5 @@ def _files(*images):
     with tempfile.TemporaryDirectory() as folder:
         paths = [str(Path(folder, f"{index}.png")) for index in range(len(images))]
         for image, path in zip(images, paths, strict=True):
-            Image.fromarray(image).convert("RGB").save(path, compress_level=0)
+            Image.fromarray(centre(image)).convert("RGB").save(path, compress_level=0)
         yield paths
