@@ -18,7 +18,7 @@ from hadawm._base.images import Image
 from hadawm.io._codecs import codec
 from hadawm.io._codecs.reader import Reader, RefusalError
 from hadawm.io._formats import SIGNATURE_BYTES, format_of_content
-from hadawm.io._metadata import Metadata
+from hadawm.io._metadata.record import Metadata
 from hadawm.io._orientation import lies_as_stored, upright
 
 File: TypeAlias = "PathLike | IO[bytes] | io.IOBase"

@@ -18,7 +18,7 @@ from hadawm._base.images import Image, ImageLike, as_array, as_image, channels, 
 from hadawm.io._codecs import codec
 from hadawm.io._fitting import fitted
 from hadawm.io._formats import BY_SUFFIX, GIF, JPEG, TIFF, WEBP, format_of_name
-from hadawm.io._metadata import Metadata, Note, describing, held_by
+from hadawm.io._metadata.record import Metadata, Note, describing, held_by
 from hadawm.io._orientation import upright
 from hadawm.io._reading import as_frame
 from hadawm.io._source import File, Source, name_of, opened

@@ -10,7 +10,7 @@ from PIL import Image
 from PIL.ExifTags import GPS, IFD, Base
 from PIL.JpegImagePlugin import get_sampling
 
-from hadawm.io._exif import Exif
+from hadawm.io._metadata.exif import Exif
 from tests.io.samples import (
     SRGB,
     assert_same,

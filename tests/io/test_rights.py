@@ -14,8 +14,9 @@ from hypothesis import strategies as st
 from PIL import Image, IptcImagePlugin
 from PIL.ExifTags import GPS, IFD, Base
 
-from hadawm.io import _xmp, read_frames, write_frames
-from hadawm.io._iptc import Iptc
+from hadawm.io import read_frames, write_frames
+from hadawm.io._metadata import xmp as _xmp
+from hadawm.io._metadata.iptc import Iptc
 from tests.io.samples import (
     SRGB,
     XMP_PREFIX,

@@ -7,9 +7,10 @@ Each has a class ``File``, which is a ``Reader``. Those that are written also ha
 from importlib import import_module
 from typing import Any
 
-from hadawm.io._formats import Format
+from hadawm.io._formats import AVIF, HEIC, Format
 
 
 def codec(format_: Format) -> Any:
     """Return the module of a format. It is imported on first use, with the libraries it needs."""
-    return import_module(f"{__name__}.{format_.name.lower()}")
+    folder = "heif." if format_ in (AVIF, HEIC) else ""
+    return import_module(f"{__name__}.{folder}{format_.name.lower()}")

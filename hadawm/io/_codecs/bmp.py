@@ -16,7 +16,7 @@ from hadawm.io._codecs.pillow import as_pixels, decoded, encoded
 from hadawm.io._codecs.reader import Reader, RefusalError
 from hadawm.io._codecs.samples import through_palette, unpack_bits
 from hadawm.io._formats import BMP
-from hadawm.io._metadata import Metadata
+from hadawm.io._metadata.record import Metadata
 
 _FILE_HEADER = 14
 _OS2_HEADER = 12

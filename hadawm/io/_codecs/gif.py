@@ -17,7 +17,7 @@ from hadawm.io._codecs.animation import CLEAR, KEEP, RESTORE, Frame, shown
 from hadawm.io._codecs.pillow import unpacked
 from hadawm.io._codecs.reader import Reader, as_text
 from hadawm.io._codecs.samples import through_palette
-from hadawm.io._metadata import Metadata, Note
+from hadawm.io._metadata.record import Metadata, Note
 
 _FRAME, _CONTROL, _COMMENT, _APPLICATION = b",", b"!\xf9", b"!\xfe", b"!\xff"
 _DISPOSALS = {2: CLEAR, 3: RESTORE}

@@ -10,7 +10,7 @@ from hadawm._base.images import Image, peak
 from hadawm.io._codecs.pillow import as_pixels, decoded, encoded
 from hadawm.io._codecs.reader import Reader
 from hadawm.io._formats import PNM
-from hadawm.io._metadata import Metadata
+from hadawm.io._metadata.record import Metadata
 
 
 class File(Reader):

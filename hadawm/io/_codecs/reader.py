@@ -7,9 +7,10 @@ from typing import BinaryIO
 import numpy as np
 
 from hadawm._base.images import Image
-from hadawm.io import _formats, _xmp
-from hadawm.io._exif import Exif
-from hadawm.io._metadata import Metadata
+from hadawm.io import _formats
+from hadawm.io._metadata import xmp as _xmp
+from hadawm.io._metadata.exif import Exif
+from hadawm.io._metadata.record import Metadata
 
 
 class RefusalError(Exception):

@@ -7,7 +7,7 @@ from PIL import Image as Pillow
 
 from hadawm._base.images import Image, peak
 from hadawm.io._codecs.pillow import as_pixels
-from hadawm.io._metadata import colour_space
+from hadawm.io._metadata.record import colour_space
 
 FROM_CMYK = "converted CMYK to sRGB"
 

@@ -6,12 +6,12 @@ import numpy as np
 from PIL.WebPImagePlugin import WebPImageFile
 
 from hadawm._base.images import Image, channels, colour_channels
-from hadawm.io import _xmp
 from hadawm.io._codecs.pillow import as_pixels, encoded
 from hadawm.io._codecs.reader import Reader, require_memory
-from hadawm.io._exif import Exif
 from hadawm.io._formats import WEBP
-from hadawm.io._metadata import Metadata
+from hadawm.io._metadata import xmp as _xmp
+from hadawm.io._metadata.exif import Exif
+from hadawm.io._metadata.record import Metadata
 
 
 class File(Reader):

@@ -5,12 +5,12 @@ import struct
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 
-from hadawm.io import _xmp
-from hadawm.io._codecs.png_chunks import Chunk
+from hadawm.io._codecs.png.chunks import Chunk
 from hadawm.io._codecs.reader import as_text
-from hadawm.io._exif import Exif
-from hadawm.io._iptc import Iptc
-from hadawm.io._metadata import Metadata
+from hadawm.io._metadata import xmp as _xmp
+from hadawm.io._metadata.exif import Exif
+from hadawm.io._metadata.iptc import Iptc
+from hadawm.io._metadata.record import Metadata
 
 _COLOUR_CHUNKS = (b"cICP", b"mDCV", b"cLLI", b"gAMA", b"cHRM", b"sRGB")
 _XMP, _RAW = "XML:com.adobe.xmp", "Raw profile type "

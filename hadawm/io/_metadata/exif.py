@@ -9,8 +9,8 @@ from fractions import Fraction
 
 from PIL.ExifTags import IFD, Base
 
-from hadawm.io import _ifd
-from hadawm.io._ifd import LONG, RATIONAL, SHORT, Directory, Entry, Order
+from hadawm.io._metadata import ifd as _ifd
+from hadawm.io._metadata.ifd import LONG, RATIONAL, SHORT, Directory, Entry, Order
 
 PREFIX = b"Exif\0\0"
 

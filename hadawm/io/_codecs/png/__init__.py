@@ -13,14 +13,15 @@ from typing import BinaryIO
 import numpy as np
 
 from hadawm._base.images import Image, channels, peak
-from hadawm.io._codecs import png_chunks, png_metadata
 from hadawm.io._codecs.animation import Frame, shown
 from hadawm.io._codecs.pillow import as_pixels, encoded, unpacked
+from hadawm.io._codecs.png import chunks as png_chunks
+from hadawm.io._codecs.png import metadata as png_metadata
 from hadawm.io._codecs.reader import Reader, RefusalError
 from hadawm.io._codecs.samples import through_palette, widened
-from hadawm.io._exif import Exif
 from hadawm.io._formats import PNG
-from hadawm.io._metadata import Metadata
+from hadawm.io._metadata.exif import Exif
+from hadawm.io._metadata.record import Metadata
 
 _HEADER = struct.Struct(">IIBB2xB")
 _CONTROL = struct.Struct(">4xIIII4xBB")

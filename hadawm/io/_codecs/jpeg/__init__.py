@@ -11,14 +11,14 @@ from PIL import features
 from PIL.JpegImagePlugin import JpegImageFile, get_sampling
 
 from hadawm._base.images import Image
-from hadawm.io._codecs import jpeg_segments
-from hadawm.io._codecs.jpeg_segments import START
+from hadawm.io._codecs.jpeg import segments as jpeg_segments
+from hadawm.io._codecs.jpeg.segments import START
 from hadawm.io._codecs.pillow import as_pixels, encoded, unpacked
 from hadawm.io._codecs.reader import Reader, RefusalError, require_codecs, require_memory
 from hadawm.io._codecs.samples import FROM_CMYK, from_inks, scaling, widened
-from hadawm.io._exif import Exif
 from hadawm.io._formats import JPEG
-from hadawm.io._metadata import Metadata
+from hadawm.io._metadata.exif import Exif
+from hadawm.io._metadata.record import Metadata
 
 _QUALITY = 95
 _PREVIEW_SIDE = 256

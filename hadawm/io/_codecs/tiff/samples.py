@@ -15,11 +15,12 @@ from PIL.TiffImagePlugin import TiffImageFile
 from tifffile import COMPRESSION, PHOTOMETRIC, PREDICTOR, TIFF
 
 from hadawm._base.images import Image
-from hadawm.io import _formats, _ifd
-from hadawm.io._codecs import jpeg_segments
+from hadawm.io import _formats
+from hadawm.io._codecs.jpeg import segments as jpeg_segments
 from hadawm.io._codecs.reader import require_codecs
 from hadawm.io._codecs.samples import unpack_bits
-from hadawm.io._codecs.tiff_colours import decodes_to_rgb, kind, unreadable
+from hadawm.io._codecs.tiff.colours import decodes_to_rgb, kind, unreadable
+from hadawm.io._metadata import ifd as _ifd
 
 _BUILT_IN = {
     *(COMPRESSION.NONE, COMPRESSION.PACKBITS, COMPRESSION.LZMA),

@@ -7,11 +7,11 @@ import numpy as np
 from pillow_heif import open_heif
 
 from hadawm._base.images import Image
-from hadawm.io import _xmp
 from hadawm.io._codecs.reader import Reader, RefusalError
 from hadawm.io._codecs.samples import unmultiplied, widened
-from hadawm.io._exif import Exif
-from hadawm.io._metadata import Metadata, coded_colours
+from hadawm.io._metadata import xmp as _xmp
+from hadawm.io._metadata.exif import Exif
+from hadawm.io._metadata.record import Metadata, coded_colours
 
 
 class File(Reader):

@@ -10,11 +10,11 @@ from typing import Any
 from PIL.ExifTags import IFD, Base
 
 from hadawm._base.images import Image, colour_channels
-from hadawm.io import _xmp
-from hadawm.io._exif import Dpi, Exif
 from hadawm.io._formats import WEBP, Format
-from hadawm.io._ifd import Directory
-from hadawm.io._iptc import Iptc
+from hadawm.io._metadata import xmp as _xmp
+from hadawm.io._metadata.exif import Dpi, Exif
+from hadawm.io._metadata.ifd import Directory
+from hadawm.io._metadata.iptc import Iptc
 
 Note = Callable[[str], object]
 """Takes a phrase on something that was left out or converted."""

@@ -10,12 +10,14 @@ from PIL.ExifTags import Base
 from tifffile import PHOTOMETRIC, TiffFile
 
 from hadawm._base.images import Image, channels, colour_channels
-from hadawm.io import _ifd, _xmp
-from hadawm.io._codecs import tiff_colours, tiff_samples
 from hadawm.io._codecs.reader import Reader, RefusalError
-from hadawm.io._exif import Exif
-from hadawm.io._iptc import Iptc
-from hadawm.io._metadata import Metadata
+from hadawm.io._codecs.tiff import colours as tiff_colours
+from hadawm.io._codecs.tiff import samples as tiff_samples
+from hadawm.io._metadata import ifd as _ifd
+from hadawm.io._metadata import xmp as _xmp
+from hadawm.io._metadata.exif import Exif
+from hadawm.io._metadata.iptc import Iptc
+from hadawm.io._metadata.record import Metadata
 
 # tifffile passes over a value that lies beyond the end of the file, and takes its default.
 _VITAL = frozenset([258, 273, 279, 320, 324, 325, 338, 339, 347, 529, 532, Base.InterColorProfile])

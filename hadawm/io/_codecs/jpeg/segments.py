@@ -4,11 +4,12 @@ import re
 import struct
 from collections.abc import Iterable, Iterator, Sequence
 
-from hadawm.io import _exif, _xmp
 from hadawm.io._codecs.reader import as_text
-from hadawm.io._exif import Exif
-from hadawm.io._iptc import Iptc
-from hadawm.io._metadata import Metadata
+from hadawm.io._metadata import exif as _exif
+from hadawm.io._metadata import xmp as _xmp
+from hadawm.io._metadata.exif import Exif
+from hadawm.io._metadata.iptc import Iptc
+from hadawm.io._metadata.record import Metadata
 
 Segment = tuple[int, bytes]
 

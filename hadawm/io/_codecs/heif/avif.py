@@ -9,12 +9,12 @@ from typing import Any, BinaryIO
 from PIL.AvifImagePlugin import AvifImageFile
 
 from hadawm._base.images import Image
-from hadawm.io import _xmp
 from hadawm.io._codecs.pillow import as_pixels
 from hadawm.io._codecs.reader import Reader, RefusalError, require_codecs
 from hadawm.io._codecs.samples import widened
-from hadawm.io._exif import Exif
-from hadawm.io._metadata import Metadata, coded_colours
+from hadawm.io._metadata import xmp as _xmp
+from hadawm.io._metadata.exif import Exif
+from hadawm.io._metadata.record import Metadata, coded_colours
 
 _EXIF_ITEM = re.compile(rb"(?:\0\0\0\0|Exif\0\0)(?=II\*\0|MM\0\*)")
 
