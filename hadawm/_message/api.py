@@ -2,24 +2,16 @@
 
 from __future__ import annotations
 
-import functools
 import math
 from dataclasses import dataclass
 
 from hadawm._base.checks import as_real
 from hadawm._base.images import Image, ImageLike, as_cover, as_suspect
-from hadawm._message import meshes
-from hadawm._message.frame import Payload
-from hadawm._message.keys import FORMATS, Key, keys_for
-from hadawm._message.regions import Region
-from hadawm._message.search import Reader, Reading
-from hadawm._message.writing import write
-from hadawm._message.zooming import zoom_for
-
-_LEAST_SIDE = 88
-_LEAST_PSNR = 20
-# Above this, three 8-bit pixels in four cannot change at all.
-_ROUNDING_PSNR = 54
+from hadawm._message.format.keys import keys_for
+from hadawm._message.read.align import meshes
+from hadawm._message.read.regions import Region
+from hadawm._message.read.search import Reader, Reading
+from hadawm._message.write.embedding import LEAST_PSNR, embed
 
 
 @dataclass(frozen=True)
@@ -105,37 +97,8 @@ def embed_message(
     """
     image, white = as_cover("cover", cover, data_range)
     data, given = _as_bytes("message", message), as_secret("secret", secret)
-    psnr = as_real("psnr", psnr, least=_LEAST_PSNR, most=70)
-    height, width = image.shape[:2]
-    if min(height, width) < _LEAST_SIDE:
-        least = f"{_LEAST_SIDE}×{_LEAST_SIDE}"
-        raise ValueError(f"cover must be at least {least} pixels, got {height}×{width}")
-    keys = [Key(given, kind) for kind in FORMATS]
-    most = FORMATS[0].CAPACITIES[-1]
-    if len(data) > most:
-        unit = " in UTF-8" if isinstance(message, str) else ""
-        raise ValueError(f"message must be at most {most} bytes{unit}, got {len(data)}")
-
-    payload = Payload(data, isinstance(message, str), zoom_for(height, width))
-    # Two messages in one place would each erase half of the other, and either might be read.
-    earlier = Reader(Region.whole(image, white), keys).unmoved()
-    if any(reading.payload != payload for reading in earlier):
-        raise ValueError(
-            "cover already carries another message under this secret; "
-            "mark the original, or use another secret"
-        )
-    attempt = functools.partial(write, image, white, keys, payload)
-    if (marked := attempt(psnr)) is not None:
-        return marked
-    lower = range(math.ceil(psnr) - 3, _LEAST_PSNR - 1, -3)
-    enough = next((decibels for decibels in lower if attempt(decibels) is not None), None)
-    cause, remedy = "is too small or too noisy", "a larger cover"
-    if image.dtype == "uint8" and psnr > _ROUNDING_PSNR:
-        cause, remedy = "has too few gray levels", "a 16-bit or float cover"
-    raise ValueError(
-        f"cover of {height}×{width} {cause} to hold {len(data)} bytes at psnr={psnr:g}; "
-        f"use {remedy}" + ("" if enough is None else f", or psnr={enough}")
-    )
+    psnr = as_real("psnr", psnr, least=LEAST_PSNR, most=70)
+    return embed(image, white, data, isinstance(message, str), given, psnr)
 
 
 def extract_message(

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from hadawm._base.images import ImageLike, as_suspect
 from hadawm._message.api import Message, as_message, as_secret
-from hadawm._message.keys import keys_for
-from hadawm._message.locating import locate
-from hadawm._message.regions import Region
-from hadawm._message.search import Reader
+from hadawm._message.format.keys import keys_for
+from hadawm._message.read.locating import locate
+from hadawm._message.read.regions import Region
+from hadawm._message.read.search import Reader
 
 
 @dataclass(frozen=True, eq=False)

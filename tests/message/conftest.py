@@ -10,18 +10,18 @@ def quick(monkeypatch):
     if not INTERPRETED:
         return
     for name, value in {
-        "attempts.THOROUGH": (1,),
-        "attempts.USUAL": (1,),
-        "clues._resemble": naive.resemble_kernel,
-        "correlation._level": naive.level_kernel,
-        "correlation._sum_squares": naive.squares_kernel,
-        "lattice._scan": naive.scan_kernel,
-        "meshes._compare": naive.compare_kernel,
-        "meshes._fold": naive.fold_kernel,
-        "pixels.layers": naive.layers,
-        "search.THOROUGH": (1,),
-        "search.USUAL": (1,),
-        "search.whiten": naive.whiten,
-        "whitening.whiten": naive.whiten,
+        "read.attempts.THOROUGH": (1,),
+        "read.attempts.USUAL": (1,),
+        "read.pose.clues._resemble": naive.resemble_kernel,
+        "read.pose.correlation._level": naive.level_kernel,
+        "read.pose.correlation._sum_squares": naive.squares_kernel,
+        "read.pose.lattice._scan": naive.scan_kernel,
+        "read.align.meshes._compare": naive.compare_kernel,
+        "read.align.meshes._fold": naive.fold_kernel,
+        "format.pixels.layers": naive.layers,
+        "read.search.THOROUGH": (1,),
+        "read.search.USUAL": (1,),
+        "read.search.whiten": naive.whiten,
+        "read.whitening.whiten": naive.whiten,
     }.items():
         monkeypatch.setattr(f"hadawm._message.{name}", value)

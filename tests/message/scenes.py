@@ -5,11 +5,12 @@ import math
 import numpy as np
 from scipy import ndimage
 
-from hadawm._message import code, meshes
-from hadawm._message.format2 import Format2
-from hadawm._message.frame import Payload
-from hadawm._message.keys import Key
-from hadawm._message.tile import sample
+from hadawm._message.format import code
+from hadawm._message.format.format2 import Format2
+from hadawm._message.format.frame import Payload
+from hadawm._message.format.keys import Key
+from hadawm._message.format.tile import sample
+from hadawm._message.read.align import meshes
 from tests.message import naive
 
 KEY, PAYLOAD = Key(b"secret", Format2), Payload(b"order 4711", True, 1)

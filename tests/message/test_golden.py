@@ -11,10 +11,10 @@ import pytest
 from PIL import Image
 
 import hadawm
-from hadawm._message import code
-from hadawm._message.frame import Payload
-from hadawm._message.keys import FORMATS, Key
-from hadawm._message.tile import harmonics, sample
+from hadawm._message.format import code
+from hadawm._message.format.frame import Payload
+from hadawm._message.format.keys import FORMATS, Key
+from hadawm._message.format.tile import harmonics, sample
 from tests.message import naive
 
 FOLDER = Path(__file__).parents[1] / "golden" / "message"

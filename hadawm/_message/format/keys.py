@@ -1,0 +1,64 @@
+"""From a user's secrets to the keys that a reader tries."""
+
+from __future__ import annotations
+
+import functools
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from hadawm._message.format import code
+from hadawm._message.format.format1 import Format1
+from hadawm._message.format.format2 import Format2
+from hadawm._message.format.frame import Cipher, Payload
+from hadawm._message.format.tile import Layout, Spectrum
+
+FORMATS = (Format2, Format1)
+"""Every format, the newest first."""
+
+
+@dataclass(frozen=True, eq=False)
+class Key:
+    """One spelling of one secret, in one format. `owner` is the secret's place in the list."""
+
+    secret: bytes = field(repr=False)
+    format: type[Format1 | Format2]
+    owner: int = 0
+    as_given: bool = True
+
+    @functools.cached_property
+    def layout(self) -> Layout:
+        """The places and signs of the tile's chips."""
+        return self.format(self.secret)
+
+    @functools.cached_property
+    def cipher(self) -> Cipher:
+        """The seal of the frames."""
+        return Cipher(self.secret, self.format.VERSION, self.format.CAPACITIES)
+
+    def data(self, payload: Payload) -> Spectrum:
+        """Return the part of the tile that carries `payload`."""
+        return self.layout.data(code.encode(self.cipher.seal(payload)))
+
+
+def keys_for(secrets: Sequence[bytes]) -> list[Key]:
+    """Return a key for each format and each spelling, those of the secrets as given first."""
+    spellings: dict[bytes, tuple[int, bool]] = {}
+    for owner, secret in enumerate(secrets):
+        spellings.setdefault(secret, (owner, True))
+    for owner, secret in enumerate(secrets):
+        for spelling in _lookalikes(secret):
+            spellings.setdefault(spelling, (owner, False))
+    return [Key(secret, kind, *origin) for secret, origin in spellings.items() for kind in FORMATS]
+
+
+def _lookalikes(secret: bytes) -> Iterator[bytes]:
+    """Yield the spellings of a text with composed or split accents, and bare or with a newline."""
+    try:
+        text = secret.decode()
+    except UnicodeDecodeError:
+        return
+    if line := text.removeprefix("\ufeff").strip():
+        for form in (line, unicodedata.normalize("NFC", line), unicodedata.normalize("NFD", line)):
+            yield form.encode()
+            yield form.encode() + b"\n"

@@ -1,0 +1,1 @@
+"""Summing a tile's repeats along a pose, and refining that pose."""

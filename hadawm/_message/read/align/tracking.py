@@ -1,0 +1,196 @@
+"""Following a mark from a place where its pose is known: how it bends, and where it ends.
+
+Each step folds the cells that hold the mark, compares every cell with the tile that the fold
+suggests, and moves the mesh towards a better match. Cells that match and lie next to others join.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hadawm._message.format.tile import Plane, Spectrum
+from hadawm._message.read.align import meshes
+from hadawm._message.read.align.folds import Fold, Template
+from hadawm._message.read.align.meshes import CELL, Cells, Mesh, Pose
+from hadawm._message.read.whitening import Whitened
+
+_STEPS = 24
+# A cell holds the mark if it shows this share of the match that its power would suggest.
+_LEAST_SHARE = 0.3
+# Log odds: what the mark should give in the area that is pooled, and what stands by itself.
+_POOLED, _CERTAIN = 40.0, 14.0
+# What is expected, in periods: a change of scale along one, and a bend between two knots.
+_SLANT, _BEND = 0.05, 0.02
+_MOST_KNOTS = 15
+
+
+class Track(NamedTuple):
+    """Where a mark lies: a pose, the mesh that bends it, and how far each cell counts."""
+
+    pose: Pose
+    mesh: Mesh
+    weights: Cells
+
+    @classmethod
+    def start(cls, pose: Pose, weights: Cells) -> Track:
+        """Return the track of a pose that holds where `weights` are not zero."""
+        return cls(pose, meshes.lay(pose, *weights.shape), weights)
+
+    @classmethod
+    def everywhere(cls, pose: Pose, shape: tuple[int, ...]) -> Track:
+        """Return the track of a pose that holds all over a plane of this shape."""
+        return cls.start(pose, np.ones(meshes.cells(shape), np.float32))
+
+    def fold(self, white: Whitened) -> Fold:
+        """Return the fold along this track."""
+        return Fold(meshes.fold(white, self.mesh, self.weights))
+
+    def period(self) -> float:
+        """Return the tile's mean side in pixels."""
+        return math.sqrt(abs(np.linalg.det(meshes.sides(self.mesh, self.weights))))
+
+
+class Survey(NamedTuple):
+    """What comparing each cell with a template shows."""
+
+    match: Cells
+    """Each cell's match, on the scale of a log likelihood."""
+    expected: Cells
+    """The match that the cell's power would suggest, if the mark is there."""
+    slopes: Plane
+    """How fast the match rises with u, and with v."""
+
+
+def follow(
+    white: Whitened,
+    track: Track,
+    known: Spectrum,
+    unknown_power: Plane | float,
+    free: Cells,
+    *,
+    bends: bool,
+) -> Track:
+    """Refine and extend `track` over the `free` cells, as a homography or a mesh that `bends`."""
+    from scipy import ndimage
+
+    period = min(max(track.period(), CELL), 16 * CELL)
+    reach, most, calm = 2 * round(0.5 * period / CELL) + 1, 0.0, 0
+    for _ in range(_STEPS):
+        template = track.fold(white).template(known, unknown_power)
+        found = survey(white, track, template)
+        # The log odds of the mark around each cell. The fainter it is, the more cells are pooled.
+        area = _POOLED / (np.average(found.expected, weights=track.weights) + 1e-30)
+        sigma = min(max(math.sqrt(area / (2 * math.pi)), 0.8), 0.6 * period / CELL)
+        match, expected = ndimage.gaussian_filter([found.match, found.expected], (0, sigma, sigma))
+        odds = 2 * math.pi * sigma**2 * (match - _LEAST_SHARE * expected)
+        near = ndimage.maximum_filter(track.weights > 0.5, reach) | (odds > _CERTAIN)
+        weights = free * near * np.clip(0.5 + odds / 4, 0, 1)
+        if not np.count_nonzero(weights > 0.5) > 3:
+            break
+        # Where the mark is clearer than expected its peak is sharper, and a step would overshoot.
+        certainty = weights * template.curvature * np.maximum(match, expected)
+        before, track = track.mesh, _fit(track, certainty, weights * found.slopes, period, bends)
+        track = track._replace(weights=weights)
+        moved = np.average(np.abs(_centres(track.mesh - before)).sum(axis=0), weights=weights)
+        calm = calm + 1 if moved < 0.003 and weights.sum() < 1.02 * most else 0
+        most = max(most, float(weights.sum()))
+        if calm == 2:
+            break
+    return track
+
+
+def survey(white: Whitened, track: Track, template: Template) -> Survey:
+    """Compare every cell with `template`."""
+    count, weights = len(template.spectrum), track.weights
+    match, along_u, along_v, power = meshes.compare(white[:count], track.mesh, template.spectrum)
+
+    def spread(totals: Plane, shares: Plane) -> Plane:
+        """Divide each layer's total among the cells by their shares."""
+        sums = (weights * shares).sum(axis=(1, 2)) + 1
+        return np.asarray((totals / sums)[:, None, None] * shares)
+
+    match = match - spread(template.echo, weights * power)
+    # After whitening, the mark's strength in a cell follows the power there. A blank cell, which
+    # has neither, counts against the mark.
+    power = power + 0.1 * (weights * power).sum((1, 2), keepdims=True) / weights.sum()
+    expected = spread(np.maximum((weights * match).sum((1, 2)), 0), power).sum(axis=0)
+    slopes = np.array([along_u.sum(axis=0), along_v.sum(axis=0)])
+    # The slopes hold only noise, so they give the scale on which a match is a log likelihood.
+    total = float((weights * expected).sum())
+    noise = float((weights * slopes**2).sum()) / (2 * template.curvature)
+    scale = total / (noise + 1e-30)
+    expected *= scale
+    return Survey(scale * match.sum(axis=0), expected, scale * slopes)
+
+
+def _fit(track: Track, certainty: Cells, slopes: Plane, period: float, bends: bool) -> Track:
+    """Return the track that best fits cells which each ask to move by ``slopes / certainty``."""
+    aims = certainty * _centres(track.mesh) + slopes
+    pose = _fit_pose(track.pose, certainty, aims, period)
+    mesh = meshes.lay(pose, *certainty.shape)
+    if bends:
+        mesh += _fit_bend(certainty, aims - certainty * _centres(mesh), period)
+    return Track(pose, mesh, track.weights)
+
+
+def _fit_pose(pose: Pose, certainty: Cells, aims: NDArray[np.float64], period: float) -> Pose:
+    """Return `pose` after one Gauss-Newton step towards ``aims / certainty``."""
+    rows, columns = np.nonzero(certainty)
+    if not len(rows):
+        return pose
+    weights, points = certainty[rows, columns], (np.array([columns, rows]) + 0.5) * CELL
+    # The step is taken in periods about the mark's centre, to condition it.
+    centre = np.average(points, axis=1, weights=weights)
+    to_local = np.diag([1 / period, 1 / period, 1]) @ meshes.translation(*-centre)
+    local = pose @ np.linalg.inv(to_local)
+    local /= local[2, 2]
+    points = to_local @ np.vstack([points, np.ones(len(rows))])
+    mapped = local @ points
+    depths = np.maximum(mapped[2], 0.02)
+    places, scaled = mapped[:2] / depths, points / depths
+    slopes = np.zeros((2, 8, len(rows)))
+    slopes[0, :3] = slopes[1, 3:6] = scaled
+    slopes[:, 6:] = -places[:, None] * scaled[:2]
+    errors = aims[:, rows, columns] - weights * places
+    prior = np.array([0] * 6 + [_SLANT**-2] * 2)
+    hessian = ((slopes * weights) @ slopes.swapaxes(1, 2)).sum(axis=0) + np.diag(prior + 1)
+    gradient = np.einsum("aic,ac->i", slopes, errors) - prior * local.ravel()[:8]
+    step = np.append(np.linalg.solve(hessian, gradient), 0).reshape(3, 3)
+    return np.asarray((local + step) @ to_local)
+
+
+def _fit_bend(certainty: Cells, aims: NDArray[np.float64], period: float) -> Mesh:
+    """Return the smoothest spline near ``aims / certainty``, at the corners of the cells."""
+    spacing = max(0.75 * period / CELL, max(certainty.shape) / _MOST_KNOTS)
+    down, across = (_splines(np.arange(side + 1) / spacing) for side in certainty.shape)
+    rows, columns = ((at[1:] + at[:-1]) / 2 for at in (down, across))
+    sums = np.einsum("yx,xb,xd->ybd", certainty, columns, columns, optimize=True)
+    hessian = np.einsum("ya,yc,ybd->abcd", rows, rows, sums, optimize=True)
+    height, width = hessian.shape[:2]
+
+    def roughness(count: int, order: int) -> NDArray[np.float64]:
+        differences = np.diff(np.eye(count), order, axis=0)
+        return np.asarray(differences.T @ differences)
+
+    stiffness = sum(
+        weight * np.kron(roughness(height, order), roughness(width, 2 - order))
+        for order, weight in enumerate((1, 2, 1))
+    )
+    system = hessian.reshape(height * width, -1) + stiffness / _BEND**2 + np.eye(height * width)
+    knots = np.linalg.solve(system, (rows.T @ aims @ columns).reshape(2, -1).T)
+    return np.asarray(down @ knots.T.reshape(2, height, width) @ across.T)
+
+
+def _splines(places: NDArray[np.floating]) -> NDArray[np.float64]:
+    """Return the quadratic B-splines on the whole numbers, a column each, at `places`."""
+    gaps = np.abs(places[:, None] - np.arange(-1, math.ceil(places[-1]) + 2))
+    return np.asarray(np.where(gaps < 0.5, 0.75 - gaps**2, np.maximum(1.5 - gaps, 0) ** 2 / 2))
+
+
+def _centres(mesh: Mesh) -> NDArray[np.float64]:
+    halves = mesh[:, 1:] + mesh[:, :-1]
+    return np.asarray((halves[..., 1:] + halves[..., :-1]) / 4)

@@ -1,0 +1,113 @@
+"""Where a message lies. Once it is read its whole tile is known, and every cell can be asked."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from hadawm._base.bands import over_bands
+from hadawm._message.format.zooming import enlarge
+from hadawm._message.read.align import meshes, tracking
+from hadawm._message.read.align.meshes import CELL, Cells
+from hadawm._message.read.align.tracking import Survey, Track
+from hadawm._message.read.regions import Region
+from hadawm._message.read.search import Reading
+
+# How far a mark is followed beyond the region where it was read, in that region's pixels.
+_MARGIN = 800
+# A cell speaks for the mark if it shows a share of the match expected of it. Where the mean match
+# is high, less will do: these are two means, and their shares.
+_LEAST_SHARE = (2, 6), (0.45, 0.33)
+# What is expected leans towards the mean, or content too faint to disprove the mark would have it.
+_TOWARDS_MEAN, _BLANK = 0.3, 0.15
+# What each side of a cell on the mask's border costs, in mean matches of a cell.
+_BORDER = 0.5
+_WORTH_BENDING = 1.15
+
+
+def locate(reading: Reading, rivals: list[NDArray[np.bool_]]) -> NDArray[np.bool_]:
+    """Return the pixels that hold the message, outside the masks of others under its secret.
+
+    Two such messages agree in a few more chips than not, or a few less. So a clear one can pass
+    for a faint one.
+    """
+    region, track = _widen(reading.region, reading.track)
+    white = region.whiten(layers=reading.key.format.LAYERS)
+    # The pilots are left out, since every message under this secret has them.
+    data = reading.key.data(reading.payload)
+    # A mesh that bends can find a little of the mark anywhere, so it starts from what is sure.
+    free, evidence = region.outside(rivals), 0.0
+    for bends in (False, True):
+        moved = tracking.follow(white, track, data, 0, free, bends=bends)
+        found = tracking.survey(white, moved, moved.fold(white).template(data, 0))
+        found = found._replace(match=free * found.match)
+        inside = _without_specks(_divide(found, moved.weights), moved.period() / CELL)
+        if found.match[inside].sum() > _WORTH_BENDING * evidence:
+            track = moved._replace(weights=inside.astype(np.float32))
+            evidence = found.match[inside].sum()
+
+    mask = np.zeros(region.image.shape[:2], np.bool_)
+    part = mask[region.rows.start : region.rows.stop, region.columns.start : region.columns.stop]
+
+    def fill(start: int, stop: int) -> None:
+        part[start:stop] = (
+            enlarge(track.weights, CELL * region.factor, start, stop, part.shape[1]) > 0.5
+        )
+
+    over_bands(fill, len(part), 8 * part.shape[1])
+    return mask
+
+
+def _widen(region: Region, track: Track) -> tuple[Region, Track]:
+    """Return a region that reaches further, by whole cells or to the edge, and the track in it."""
+    margin = _MARGIN * region.factor
+    rows, columns = (
+        range(max(span.start - margin, 0), min(span.stop + margin, side))
+        for span, side in zip((region.rows, region.columns), region.image.shape, strict=False)
+    )
+    wider = region._replace(rows=rows, columns=columns)
+    if (rows, columns) == (region.rows, region.columns):
+        return region, track
+    down = (region.rows.start - rows.start) / region.factor
+    across = (region.columns.start - columns.start) / region.factor
+    weights = np.zeros(meshes.cells(wider.shape), np.float32)
+    target = weights[int(down // CELL) :, int(across // CELL) :]
+    height, width = np.minimum(target.shape, track.weights.shape)
+    target[:height, :width] = track.weights[:height, :width]
+    return wider, Track.start(track.pose @ meshes.translation(-across, -down), weights)
+
+
+def _without_specks(inside: NDArray[np.bool_], period: float) -> NDArray[np.bool_]:
+    """Return the largest island, and every other that has the area of a tile."""
+    from scipy import ndimage
+
+    labels = ndimage.label(inside)[0]
+    areas = np.bincount(labels[inside], minlength=1)
+    return np.asarray(inside & (areas >= min(period**2, areas.max()))[labels])
+
+
+def _divide(found: Survey, weights: Cells) -> NDArray[np.bool_]:
+    """Return the cells that gather the most evidence within the shortest border: a minimum cut."""
+    from scipy.sparse import csgraph, csr_array
+
+    mean = float(np.average(found.expected, weights=weights)) + 1e-30
+    share = np.interp(mean, *_LEAST_SHARE)
+    expected = (1 - _TOWARDS_MEAN) * found.expected / mean + _TOWARDS_MEAN
+    # A marked picture is nowhere blank.
+    expected[found.expected < _BLANK * mean] = 1
+    evidence = (found.match / mean - share * expected).clip(-2, 2).ravel()
+    # Where the mark is faint, a longer border is needed to keep chance from drawing one.
+    border = max(_BORDER, 0.85 / mean**0.5)
+    cells = np.arange(evidence.size).reshape(weights.shape)
+    source, sink = evidence.size, evidence.size + 1
+    pairs = [(cells[1:], cells[:-1]), (cells[:, 1:], cells[:, :-1])]
+    edges: list[tuple[ArrayLike, ...]] = [
+        (*way, border) for pair in pairs for way in (pair, pair[::-1])
+    ]
+    edges += [(source, cells.ravel(), evidence.clip(0)), (cells.ravel(), sink, (-evidence).clip(0))]
+    tails, heads, sizes = np.hstack([np.reshape(np.broadcast_arrays(*e), (3, -1)) for e in edges])
+    ends = tails.astype(np.int32), heads.astype(np.int32)
+    graph = csr_array(((100 * sizes).astype(np.int32), ends), (sink + 1, sink + 1))
+    spare = graph - csgraph.maximum_flow(graph, source, sink).flow
+    spare.eliminate_zeros()
+    return np.isin(cells, csgraph.breadth_first_order(spare, source, return_predecessors=False))

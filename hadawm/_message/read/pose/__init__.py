@@ -1,0 +1,1 @@
+"""Candidate poses of a mark, found without any secret."""

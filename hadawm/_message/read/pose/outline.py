@@ -1,0 +1,144 @@
+"""The outline of a slanted print or screen, which gives its perspective away."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hadawm._message.format.tile import Plane
+from hadawm._message.read.align.meshes import Pose
+
+Floats: TypeAlias = NDArray[np.float64]
+
+_ANGLES = 180
+_LINES = 18
+# In gray levels a pixel: the faintest edge. In radians and in pixels: how far one may stray.
+_FAINTEST = 2.5
+_ASKEW, _ASIDE = 0.2, 1.6
+# The least share of each side that lies on an edge, and of the frame that the outline encloses.
+_LEAST_SUPPORT, _LEAST_AREA = 0.45, 0.025
+# Below this change of scale from corner to corner, a picture is as good as affine.
+_LEAST_SLANT = 0.03
+
+
+def find(layers: Plane) -> Floats | None:
+    """Return the corners (x, y) of the clearest quadrilateral of edges, if it is slanted."""
+    points, angles = _edges(layers)
+    lines = _lines(points, angles, float(np.hypot(*layers.shape[1:])))
+    if len(lines) < 4:
+        return None
+    meets = np.cross(lines[:, None], lines)
+    meets = meets[..., :2] / np.where(abs(meets[..., 2:]) < 1e-6, 1e-6, meets[..., 2:])
+    # How far along each line the others cross it, and how much edge it has up to there.
+    directions = lines[:, 1::-1] * (1, -1)
+    along = np.einsum("ijk,ik->ij", meets, directions)
+    covered = np.empty_like(along)
+    for index, line in enumerate(lines):
+        pairs = np.unique(points[_on(line, points, angles)] @ directions[index] // 2)
+        covered[index] = 2 * np.searchsorted(pairs, along[index] / 2)
+    sides, before, after = _cycles(len(lines))
+    lengths = abs(along[sides, after] - along[sides, before])
+    support = abs(covered[sides, after] - covered[sides, before])
+    size = np.array(layers.shape[:0:-1])
+    in_frame = (abs(meets / size - 0.5) < 0.55).all(axis=2)[sides, after]
+    likely = np.flatnonzero((in_frame & (support > _LEAST_SUPPORT * lengths)).all(axis=1))
+    for index in likely[np.argsort((lengths - 2 * support)[likely].sum(axis=1))]:
+        corners: Floats = meets[sides[index], after[index]]
+        x, y = (np.roll(corners, -1, axis=0) - corners).T
+        areas = x * np.roll(y, -1) - y * np.roll(x, -1)
+        areas *= np.sign(areas[0])
+        if areas.min() > 0.1 * areas.max() and areas.mean() > _LEAST_AREA * size.prod():
+            return corners if areas.min() < (1 - _LEAST_SLANT) * areas.max() else None
+    return None
+
+
+def straighten(
+    white: NDArray[np.int16], corners: Floats, area: int
+) -> tuple[NDArray[np.int16], Pose]:
+    """Return what lies between `corners` as a rectangle of this area, and the map to it."""
+    import PIL.Image
+
+    lengths = np.hypot(*(np.roll(corners, -1, axis=0) - corners).T)
+    aspect = np.clip((lengths[0] + lengths[2]) / (lengths[1] + lengths[3]), 0.5, 2)
+    width, height = round((area * aspect) ** 0.5), round((area / aspect) ** 0.5)
+    rectangle, equations = [(0, 0), (width, 0), (width, height), (0, height)], []
+    for (x, y), (u, v) in zip(rectangle, corners, strict=True):
+        equations += [[x, y, 1, 0, 0, 0, -u * x, -u * y], [0, 0, 0, x, y, 1, -v * x, -v * y]]
+    to_plane = np.linalg.solve(equations, corners.ravel())
+    straight = np.empty((len(white), height, width), np.int16)
+    how = PIL.Image.Transform.PERSPECTIVE, to_plane.tolist(), PIL.Image.Resampling.BILINEAR
+    for layer, target in zip(white, straight, strict=True):
+        target[:] = PIL.Image.fromarray(layer).convert("F").transform((width, height), *how)
+    back = np.linalg.inv(np.append(to_plane, 1).reshape(3, 3))
+    return straight, back / (back[2] @ (*corners.mean(axis=0), 1))
+
+
+def _edges(layers: Plane) -> tuple[Floats, Floats]:
+    """Return the pixels, as (x, y), on the crests of edges in any layer, and their normals."""
+    from scipy import ndimage
+
+    # These have twice the gradient's angle, so that a rise and a fall across one line agree.
+    cosine, sine = np.zeros((2, *layers.shape[1:]), np.float32)
+    for layer in layers:
+        down, across = np.gradient(ndimage.gaussian_filter(layer, 0.9))
+        cosine += (across + down) * (across - down)
+        sine += 2 * across * down
+    del down, across
+    power = np.sqrt(cosine**2 + sine**2)
+    # A crest is higher than both neighbours on the axis that is nearer to its normal.
+    middle = power[1:-1, 1:-1]
+    upright = (middle >= power[1:-1, 2:]) & (middle > power[1:-1, :-2])
+    level = (middle >= power[2:, 1:-1]) & (middle > power[:-2, 1:-1])
+    crest = np.where(cosine[1:-1, 1:-1] > 0, upright, level) & (middle > _FAINTEST**2)
+    y, x = np.argwhere(crest).T + 1
+    angles = np.arctan2(sine[y, x], cosine[y, x]) / 2 % np.pi
+    return np.column_stack([x, y]).astype(float), angles.astype(float)
+
+
+def _lines(points: Floats, angles: Floats, diagonal: float) -> Floats:
+    """Return the lines ax + by + c = 0 with the most edge on them, by Hough's transform."""
+    count, normals = int(diagonal) + 2, np.exp(1j * np.pi / _ANGLES * np.arange(_ANGLES))
+    places, nearest = np.empty((9, len(points)), np.int32), np.rint(angles * _ANGLES / np.pi)
+    for offset, row in enumerate(places, -4):
+        steps = (nearest.astype(int) + offset) % _ANGLES
+        distances = points[:, 0] * normals.real[steps] + points[:, 1] * normals.imag[steps]
+        row[:] = steps * count + (distances + diagonal) // 2
+    votes = np.zeros(_ANGLES * count, np.int32)
+    np.add.at(votes, places.ravel(), np.int32(1))
+    lines: list[Floats] = []
+    voting = np.ones(len(points), np.bool_)
+    while len(lines) < _LINES and votes[best := int(votes.argmax())] > diagonal / 25:
+        step, distance = divmod(best, count)
+        normal = normals[step]
+        line = np.array([normal.real, normal.imag, diagonal - 2 * distance - 1])
+        near = np.flatnonzero(voting & (abs(points @ line[:2] + line[2]) < 4 * _ASIDE))
+        on = (places[:, near] == best).any(axis=0)
+        for _ in range(2):
+            centre = (chosen := points[near[on]]).mean(axis=0)
+            normal = np.linalg.eigh((chosen - centre).T @ (chosen - centre))[1][:, 0]
+            line[:] = *normal, -normal @ centre
+            on |= _on(line, points[near], angles[near])
+        lines.append(line)
+        np.subtract.at(votes, places[:, near[on]].ravel(), np.int32(1))
+        voting[near[on]] = False
+    return np.array(lines)
+
+
+def _on(line: Floats, points: Floats, angles: Floats) -> NDArray[np.bool_]:
+    """Say which edge pixels lie on a line and run along it."""
+    near = np.asarray(abs(points @ line[:2] + line[2]) < _ASIDE)
+    near[near] = abs(np.sin(angles[near] - np.arctan2(line[1], line[0]))) < _ASKEW
+    return near
+
+
+@functools.cache
+def _cycles(count: int) -> tuple[NDArray[np.uint8], ...]:
+    """Return every cycle of four among `count` lines, and each line's two neighbours in it."""
+    fours = np.array(list(itertools.combinations(range(count), 4)))
+    sides = fours[:, [[0, 1, 2, 3], [0, 1, 3, 2], [0, 2, 1, 3]]].reshape(-1, 4)
+    sides = sides.astype(np.uint8)
+    return sides, np.roll(sides, 1, axis=1), np.roll(sides, -1, axis=1)

@@ -1,0 +1,125 @@
+"""Cutting an image into parts of bounded size, at the scales where its mark could be."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hadawm._base.images import Image
+from hadawm._message.format import pixels
+from hadawm._message.format.tile import Plane
+from hadawm._message.read import whitening
+from hadawm._message.read.align import meshes
+from hadawm._message.read.align.meshes import CELL, Cells
+from hadawm._message.read.whitening import BLOCK, Whitened
+
+_MAX_PIXELS = 800_000
+_MAX_REGIONS = 16
+_LIKELY_SIDE = 700
+_LEAST_SIDE = 44
+_STRIP_PIXELS = 70_000
+_LEAST_PAPER, _INK_LEVELS = 0.5, (4, 16)
+
+
+class Region(NamedTuple):
+    """Part of an image whose white is `white`, to be read `factor` times smaller."""
+
+    image: Image
+    white: float
+    factor: int
+    rows: range
+    columns: range
+    ink: tuple[float, float] | None = None
+    """If given, only luma below the first level counts, by its distance from the second."""
+
+    @classmethod
+    def whole(cls, image: Image, white: float, factor: int = 1) -> Region:
+        """Return all of `image`."""
+        return cls(image, white, factor, range(image.shape[0]), range(image.shape[1]))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The height and width once shrunk."""
+        return len(self.rows) // self.factor, len(self.columns) // self.factor
+
+    def layers(self, start: int, stop: int) -> Plane:
+        """Return these rows of the shrunk region's luma and, if the image has colour, chroma."""
+        rows = self.rows[start * self.factor : stop * self.factor]
+        part = self.image[rows.start : rows.stop, self.columns.start : self.columns.stop]
+        if self.ink is None:
+            return pixels.layers(part, self.white, self.factor)
+        luma = pixels.layers(part, self.white, 1)[0]
+        return pixels.layers(
+            (luma - np.float32(self.ink[1])) * (luma < self.ink[0]), 255, self.factor
+        )
+
+    def inks(self) -> list[Region]:
+        """Return the darkest ink alone, strictly and less so, if paper has clipped to white."""
+        step = max(round(math.sqrt(math.prod(self.shape)) / 400), 1)
+        if (
+            np.mean(np.atleast_3d(self.image)[:: 8 * step, :: 8 * step, 0] == self.white)
+            < _LEAST_PAPER
+        ):
+            return []
+        luma = pixels.layers(self.image[::step, ::step], self.white, 1)[0]
+        if not (dark := luma[luma < 128]).size:
+            return []
+        limits = (np.quantile(dark, 0.01) + _INK_LEVELS).tolist()
+        return [self._replace(ink=(limit, float(dark[dark < limit].mean()))) for limit in limits]
+
+    def whiten(self, floor: float = whitening.FLOOR, step: int = 4, layers: int = 2) -> Whitened:
+        """Return up to so many whitened layers, made by strips. Blank chroma is left out."""
+        height, width = self.shape
+        layers = min(layers, 1 if self.ink else pixels.layer_count(self.image))
+        white = np.empty((layers, height, width), np.int16)
+        rows = BLOCK * max(_STRIP_PIXELS // (BLOCK * width), 4)
+        for top in range(0, height, rows):
+            start = max(top - BLOCK, 0)
+            strip = whitening.whiten(self.layers(start, top + rows + BLOCK)[:layers], floor, step)
+            white[:, top : top + rows] = strip[:, top - start :][:, :rows]
+        return white if white[1:, ::3].any() else white[:1]
+
+    def outside(self, masks: Iterable[NDArray[np.bool_]]) -> Cells:
+        """Return 1 for each cell whose middle is in none of these masks of the image, else 0."""
+        free = np.ones(meshes.cells(self.shape), np.float32)
+        rows, columns = (
+            np.minimum(span.start + (np.arange(count) * CELL + CELL // 2) * self.factor, span[-1])
+            for span, count in zip((self.rows, self.columns), free.shape, strict=True)
+        )
+        for mask in masks:
+            free[mask[np.ix_(rows, columns)]] = 0
+        return free
+
+    def split(self, factor: int) -> list[Region]:
+        """Return regions that cover this one at `factor`, or none if that would take too many."""
+        height, width = len(self.rows), len(self.columns)
+        rows = columns = 1
+        while height * width > _MAX_PIXELS * factor**2 * rows * columns:
+            if height / rows > width / columns:
+                rows += 1
+            else:
+                columns += 1
+            if rows * columns > _MAX_REGIONS:
+                return []
+        parts = itertools.product(_divide(self.rows, rows), _divide(self.columns, columns))
+        return [self._replace(factor=factor, rows=down, columns=across) for down, across in parts]
+
+    def factors(self) -> list[int]:
+        """Return the powers of two by which to shrink this region, the likeliest first."""
+        height, width = self.shape
+        powers = [
+            0,
+            *(power for power in range(1, 9) if min(height, width) >= _LEAST_SIDE << power),
+        ]
+        likeliest = math.log2(math.sqrt(height * width) / _LIKELY_SIDE)
+        return [1 << power for power in sorted(powers, key=lambda power: abs(power - likeliest))]
+
+
+def _divide(span: range, count: int) -> list[range]:
+    edges = [len(span) * index // count for index in range(count + 1)]
+    return [span[start:stop] for start, stop in itertools.pairwise(edges)]
