@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hadawm._base.bands import over_bands
 from hadawm._base.images import Image, ImageLike, as_array, as_suspect, colour_channels, peak
+from hadawm.metrics._similarity import GAUSSIAN, UNIFORM, halved, similarity
 
-_WINDOW = 7
+# From the finest scale to the coarsest, as Wang, Simoncelli and Bovik measured them on viewers.
+_SCALE_EXPONENTS = 0.0448, 0.2856, 0.3001, 0.2363, 0.1333
 
 
 def mse(a: ImageLike, b: ImageLike, *, data_range: float | None = None) -> float:
@@ -108,17 +109,59 @@ def ssim(a: ImageLike, b: ImageLike, *, data_range: float | None = None) -> floa
     1.0
     """
     first, second, white = _pair(a, b, data_range)
-    height, width, colours = first.shape
-    if min(height, width) < _WINDOW:
-        raise ValueError(f"a and b must be at least {_WINDOW}×{_WINDOW}, got {height}×{width}")
+    _require_side(first, len(UNIFORM.weights))
+    return float(similarity(first, second, white, UNIFORM).mean())
 
-    def total(start: int, stop: int) -> float:
-        rows = slice(start, stop + _WINDOW - 1)
-        x, y = (np.divide(image[rows], white, dtype=np.float64) for image in (first, second))
-        return float(_similarity(x, y).sum())
 
-    rows, columns = height - _WINDOW + 1, width - _WINDOW + 1
-    return math.fsum(over_bands(total, rows, 2 * width * colours)) / int(rows * columns * colours)
+def ms_ssim(a: ImageLike, b: ImageLike, *, data_range: float | None = None) -> float:
+    """Return the multi-scale structural similarity of two images.
+
+    This is the index of Wang, Simoncelli and Bovik (2003). It compares contrast and structure at
+    five scales, each half the size of the one before, and luminance at the coarsest. The window
+    is an 11×11 Gaussian of deviation 1.5. Colour channels are scored apart, and then averaged.
+    Unlike :func:`ssim`, it counts a coarse pattern as more visible than fine grain.
+
+    Parameters
+    ----------
+    a, b : array_like, shape (H, W) or (H, W, C)
+        Images of the same shape and depth, at least 161×161. Alpha is left out.
+    data_range : float, optional
+        The value that counts as white. The default is 255 for uint8, 65535 for uint16 and 1 for
+        floats.
+
+    Returns
+    -------
+    float
+        From 0 to 1, which equal images reach. A channel scores 0 if the images are negatively
+        correlated at any scale.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If either is not an image, they differ in shape or depth, or they are too small.
+
+    Examples
+    --------
+    >>> gray = np.full((256, 256), 128, np.uint8)
+    >>> round(hadawm.metrics.ms_ssim(gray, hadawm.attacks.Noise(4)(gray, rng=0)), 2)
+    0.97
+    """
+    first, second, white = _pair(a, b, data_range)
+    halvings = len(_SCALE_EXPONENTS) - 1
+    _require_side(first, (len(GAUSSIAN.weights) - 1) * 2**halvings + 1)
+    product = np.ones(first.shape[2])
+    for scale, exponent in enumerate(_SCALE_EXPONENTS):
+        if scale:
+            first, second = halved(first), halved(second)
+        means = similarity(first, second, white, GAUSSIAN, luminance=scale == halvings)
+        product *= np.maximum(means, 0) ** exponent
+    return float(product.mean())
+
+
+def _require_side(image: Image, least: int) -> None:
+    height, width = image.shape[:2]
+    if min(height, width) < least:
+        raise ValueError(f"a and b must be at least {least}×{least}, got {height}×{width}")
 
 
 def _pair(a: ImageLike, b: ImageLike, data_range: float | None) -> tuple[Image, Image, float]:
@@ -139,19 +182,3 @@ def _mse(first: Image, second: Image) -> float:
         return float(np.square(difference, out=difference).sum())
 
     return math.fsum(over_bands(total, len(first), 8 * first[0].size)) / first.size
-
-
-def _similarity(x: NDArray[np.float64], y: NDArray[np.float64]) -> NDArray[np.float64]:
-    from scipy.ndimage import uniform_filter
-
-    def local_mean(values: NDArray[np.float64]) -> NDArray[np.float64]:
-        inner = slice(_WINDOW // 2, -(_WINDOW // 2))
-        return np.asarray(uniform_filter(values, (_WINDOW, _WINDOW, 1))[inner, inner])
-
-    mean_x, mean_y = local_mean(x), local_mean(y)
-    product, squares = 2 * mean_x * mean_y, mean_x**2 + mean_y**2
-    sample = _WINDOW**2 / (_WINDOW**2 - 1)
-    covariance = sample * (2 * local_mean(x * y) - product)
-    variances = sample * (local_mean(x * x + y * y) - squares)
-    luminance = (product + 0.01**2) / (squares + 0.01**2)
-    return np.asarray(luminance * (covariance + 0.03**2) / (variances + 0.03**2))
