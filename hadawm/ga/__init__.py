@@ -1,13 +1,14 @@
 """The paper's genetic algorithm, which looks for a scrambling unlike the logo."""
 
 # With section 2 of the paper open:
+#   the steady-state loop            _evolution.py
 #   the fitness, equation 2          _fitness.py
 #   linear ranking, equation 3       _selection.py
-#   elitism and "no duplicates"      _population.py
-#   the steady-state loop            _evolution.py
 #   OX, PMX, CX, ER and X            _crossovers/
 #   InsM, SwM, InvM and ScM          _mutations/
-#   Table 2                          _experiment.py
+#   one run                          _search.py
+#   Table 2: its runs, its columns   _experiment.py, _comparison.py
+# All that serves only speed or the checking of arguments is in _engine/.
 
 from hadawm.ga._comparison import Comparison
 from hadawm.ga._crossovers.cx import cycle_crossover

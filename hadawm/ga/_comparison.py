@@ -3,18 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from itertools import combinations
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hadawm._base.checks import as_choice
+from hadawm.ga._engine import tables
+from hadawm.ga._engine.statistics import holm, rank_test
+
+Cell: TypeAlias = tuple[str, str]
+"""The names of a crossover and a mutation."""
 
 BASELINE = ("random", "none")
 """The crossover and mutation under which the random search is listed."""
+
+# Duplicates in generation 0 and rates below 1 make equal settings spend a little differently.
+_FAIR_RATIO = 1.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +32,9 @@ class Comparison:
     Attributes
     ----------
     histories : dict of (str, str) to numpy.ndarray of float64, shape (runs, generations + 1)
-        For each crossover and mutation, the best fitness of each run in each generation.
+        For each crossover and mutation, the best fitness of each run in each generation. Under
+        ``evaluations=`` runs differ in length, and the shorter ones of a pair repeat their last
+        value.
     lower_bound : float or None
         The least NC that the watermark allows. None for a fitness of your own.
     confidence : float
@@ -32,6 +42,9 @@ class Comparison:
     objective : str
         What the fitness is: ``"NC"``, or the name of your own. Yours then stands wherever a
         record speaks of NC, under the same keys.
+    evaluations : dict of (str, str) to numpy.ndarray of int64, shaped as `histories`
+        How often each run had called the fitness by the end of each generation. None in a
+        comparison that was pickled or built without it.
 
     See Also
     --------
@@ -44,10 +57,11 @@ class Comparison:
     (9, 18, (2, 6))
     """
 
-    histories: dict[tuple[str, str], NDArray[np.float64]] = field(repr=False)
+    histories: dict[Cell, NDArray[np.float64]] = field(repr=False)
     lower_bound: float | None
     confidence: float
     objective: str = "NC"
+    evaluations: dict[Cell, NDArray[np.int64]] | None = field(default=None, repr=False)
 
     @property
     def records(self) -> list[dict[str, Any]]:
@@ -66,6 +80,8 @@ class Comparison:
         ``p_random``
             The p-value against the random search, as in :meth:`tests`, corrected over these
             records. None for the random search itself, and where there is none.
+        ``evaluations``
+            The mean number of calls of the fitness in a run.
         """
         from scipy.stats import t
 
@@ -89,6 +105,7 @@ class Comparison:
                     "ci_high": mean + margin,
                     "gap": None if bound is None else float((final - bound).mean()),
                     "p_random": p_values.get(cell),
+                    "evaluations": self._spent(cell),
                 }
             )
         return records
@@ -97,18 +114,21 @@ class Comparison:
     def runs(self) -> list[dict[str, Any]]:
         """One plain dict for each run.
 
-        The keys are ``crossover``, ``mutation``, ``run``, ``nc_0``, ``nc_final`` and ``iter``.
+        The keys are ``crossover``, ``mutation``, ``run``, ``nc_0``, ``nc_final``, ``iter`` and
+        ``evaluations``.
         """
+        spent = self.evaluations
         return [
             {
-                "crossover": crossover,
-                "mutation": mutation,
+                "crossover": cell[0],
+                "mutation": cell[1],
                 "run": number,
                 "nc_0": float(history[0]),
                 "nc_final": float(history[-1]),
                 "iter": int(history.argmin()),
+                "evaluations": None if spent is None else int(spent[cell][number, -1]),
             }
-            for (crossover, mutation), histories in self.histories.items()
+            for cell, histories in self.histories.items()
             for number, history in enumerate(histories)
         ]
 
@@ -116,6 +136,8 @@ class Comparison:
         """Test each two groups of runs for a difference in final NC.
 
         The test is the two-sided Mann–Whitney U, with Holm's correction over the returned list.
+        Its p-value is exact, ties included, for groups of up to 50 runs, and for larger ones in
+        which most runs tie. Otherwise it is the normal approximation, corrected for ties.
 
         Parameters
         ----------
@@ -129,7 +151,8 @@ class Comparison:
             ``better`` and ``worse`` name the groups. ``wins`` is the chance that a run of the
             first ends lower than a run of the second, ties counting half, so at least 0.5.
             ``difference`` is the second's mean NC less the first's. ``p_value`` is the test's
-            own, and ``p_holm`` is corrected.
+            own, and ``p_holm`` is corrected. ``evaluations_better`` and ``evaluations_worse`` are
+            the mean calls of the fitness in a run of each group.
 
         Raises
         ------
@@ -149,26 +172,29 @@ class Comparison:
         ('X', 'random', True)
         """
         by = as_choice("by", by, ("crossover", "mutation", "both"))
-        groups: dict[str, list[float]] = {}
-        for cell, history in self.histories.items():
+        groups: dict[str, list[Cell]] = {}
+        for cell in self.histories:
             names = {"crossover": cell[0], "mutation": cell[1], "both": "+".join(cell)}
-            name = BASELINE[0] if cell == BASELINE else names[by]
-            groups.setdefault(name, []).extend(history[:, -1])
+            groups.setdefault(BASELINE[0] if cell == BASELINE else names[by], []).append(cell)
+        finals = {name: self._finals(*cells) for name, cells in groups.items()}
         tests: list[dict[str, Any]] = []
         for one, other in combinations(groups, 2):
-            wins, p_value = _rank_test(groups[one], groups[other])
+            wins, p_value = rank_test(finals[one], finals[other])
             better, worse = (one, other) if wins >= 0.5 else (other, one)
             tests.append(
                 {
                     "better": better,
                     "worse": worse,
                     "wins": max(wins, 1 - wins),
-                    "difference": float(np.mean(groups[worse]) - np.mean(groups[better])),
+                    "difference": float(np.mean(finals[worse]) - np.mean(finals[better])),
                     "p_value": p_value,
                 }
             )
-        corrected = _holm([test["p_value"] for test in tests])
-        return [test | {"p_holm": p} for test, p in zip(tests, corrected, strict=True)]
+        for test, p_holm in zip(tests, holm([test["p_value"] for test in tests]), strict=True):
+            test["p_holm"] = p_holm
+            for side in ("better", "worse"):
+                test[f"evaluations_{side}"] = self._spent(*groups[test[side]])
+        return tests
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Comparison):
@@ -181,50 +207,54 @@ class Comparison:
         )
 
     def __str__(self) -> str:
-        runs, length = next(iter(self.histories.values())).shape
-        if self.lower_bound is None:
-            # Its scale is unknown, so significant digits take the place of decimals.
-            scale, digits = f"fitness {self.objective!r} in the place of NC", "#.6g"
-        else:
-            scale, digits = f"lower bound {self.lower_bound:.4f}", ".4f"
-        title = f"{runs} runs of {length - 1} generations; {scale}; {100 * self.confidence:g}%"
-        return f"{title} intervals\n{_table(self.records, digits)}"
+        return tables.as_text(self._title(), self._rows(), labels=2)
 
-    def _against_baseline(self) -> dict[tuple[str, str], float]:
-        finals = {cell: history[:, -1].tolist() for cell, history in self.histories.items()}
+    def _repr_html_(self) -> str:
+        return tables.as_html(self._title(), self._rows())
+
+    def _title(self) -> str:
+        runs = len(next(iter(self.histories.values())))
+        last = [history.shape[1] - 1 for history in self.histories.values()]
+        generations = f"{min(last)} to {max(last)}" if min(last) < max(last) else last[0]
+        if self.lower_bound is None:
+            scale = f"fitness {self.objective!r} in the place of NC"
+        else:
+            scale = f"lower bound {self.lower_bound:.4f}"
+        intervals = f"{100 * self.confidence:g}% intervals"
+        return f"{runs} runs of {generations} generations; {scale}; {intervals}"
+
+    def _rows(self) -> list[list[str]]:
+        """Return a header and the records as text, without the columns that are empty."""
+        records = self.records
+        names = [name for name in records[0] if any(row[name] is not None for row in records)]
+        # The scale of a user's fitness is unknown, so it gets significant digits, not decimals.
+        formats = dict.fromkeys(names, "#.6g" if self.lower_bound is None else ".4f")
+        formats |= {"crossover": "", "mutation": "", "evaluations": ".0f"}
+        formats |= {"iter": ".1f", "p_random": ".2g"}
+        return [names] + [
+            ["" if row[name] is None else format(row[name], formats[name]) for name in names]
+            for row in records
+        ]
+
+    def _finals(self, *cells: Cell) -> list[float]:
+        """Return the final fitness of each run of these cells."""
+        return [final for cell in cells for final in self.histories[cell][:, -1]]
+
+    def _spent(self, *cells: Cell) -> float | None:
+        """Return the mean evaluations in a run of these cells."""
+        if self.evaluations is None:
+            return None
+        return float(np.mean([self.evaluations[cell][:, -1] for cell in cells]))
+
+    def _against_baseline(self) -> dict[Cell, float]:
+        finals = {cell: self._finals(cell) for cell in self.histories}
         chance = finals.pop(BASELINE, None)
         if chance is None:
             return {}
-        p_values = [_rank_test(final, chance)[1] for final in finals.values()]
-        return dict(zip(finals, _holm(p_values), strict=True))
+        p_values = [rank_test(final, chance)[1] for final in finals.values()]
+        return dict(zip(finals, holm(p_values), strict=True))
 
 
-def _rank_test(one: Sequence[float], other: Sequence[float]) -> tuple[float, float]:
-    """Return the chance that `one` is lower than `other`, and the two-sided p-value."""
-    from scipy.stats import mannwhitneyu
-
-    if len({*one, *other}) == 1:
-        # The statistic has no variance, and scipy's versions disagree on what that means.
-        return 0.5, 1.0
-    result = mannwhitneyu(other, one, alternative="two-sided")
-    return float(result.statistic) / (len(one) * len(other)), float(result.pvalue)
-
-
-def _holm(p_values: Sequence[float]) -> list[float]:
-    """Return p-values corrected by Holm's step-down method."""
-    corrected, floor = list(p_values), 0.0
-    for rank, index in enumerate(np.argsort(p_values)):
-        floor = corrected[index] = min(1.0, max(floor, (len(p_values) - rank) * p_values[index]))
-    return corrected
-
-
-def _table(records: list[dict[str, Any]], digits: str) -> str:
-    formats = {"crossover": "", "mutation": "", "iter": ".1f", "p_random": ".2g"}
-    columns = []
-    for name in records[0]:
-        spec = formats.get(name, digits)
-        cells = [name, *("" if row[name] is None else format(row[name], spec) for row in records)]
-        if any(cells[1:]):
-            width = max(map(len, cells))
-            columns.append([cell.rjust(width) if spec else cell.ljust(width) for cell in cells])
-    return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
+def are_alike(evaluations: Collection[float]) -> bool:
+    """Return whether these numbers of evaluations are close enough for a fair comparison."""
+    return max(evaluations) <= _FAIR_RATIO * min(evaluations)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -13,26 +14,34 @@ from numpy.typing import NDArray
 
 from hadawm._base.checks import Seed, as_flag, as_generator, as_integer, as_real
 from hadawm._base.images import ImageLike
-from hadawm.ga._comparison import BASELINE, Comparison
+from hadawm.ga._comparison import BASELINE, Cell, Comparison, are_alike
+from hadawm.ga._engine.operators import OperatorLike, as_operator
+from hadawm.ga._engine.problem import Problem, as_problem
+from hadawm.ga._engine.run import Course, Run, sample_at_random
 from hadawm.ga._fitness import lower_bound
-from hadawm.ga._operators import OperatorLike, as_operator
-from hadawm.ga._run import Problem, Run, as_problem, sample_at_random
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 _Operators: TypeAlias = "OperatorLike | Iterable[OperatorLike] | Mapping[str, OperatorLike]"
+_OperatorPair: TypeAlias = "tuple[OperatorLike, OperatorLike]"
+
+_TABLE_2_CROSSOVERS = "OX", "PMX", "CX", "ER", "X"
 
 
 def compare(
-    watermark: ImageLike,
+    watermark: ImageLike | int,
     *,
-    crossovers: _Operators = ("OX", "PMX", "CX", "ER", "X"),
+    crossovers: _Operators = _TABLE_2_CROSSOVERS,
     mutations: _Operators = ("insert", "swap", "inversion", "scramble"),
     runs: int = 10,
     population: int = 20,
     generations: int = 50,
+    evaluations: int | None = None,
+    selection: str | Callable[..., Any] = "ranking",
     pressure: float = 1.5,
+    crossover_rate: float = 1.0,
+    mutation_rate: float = 1.0,
     fitness: Callable[[NDArray[np.int64]], Any] | None = None,
     baseline: bool = True,
     confidence: float = 0.95,
@@ -47,8 +56,9 @@ def compare(
 
     Parameters
     ----------
-    watermark : array_like, shape (h, w)
-        Two-valued: bool, 0/1 or 0/255.
+    watermark : array_like of shape (h, w), or int
+        Two-valued: bool, 0/1 or 0/255. An integer *n* asks for plain permutations of *n* things,
+        which need a `fitness`. The default crossovers then leave out X.
     crossovers, mutations : iterable of str, callable or None
         Names or your own callables, as for :func:`search`. A callable goes by its ``__name__``,
         and None, which switches the step off, by ``"none"``. Pass a dict of name to operator to
@@ -57,7 +67,13 @@ def compare(
         Independent runs for each pair, at least 2.
     population, generations : int
         As for :func:`search`.
-    pressure : float
+    evaluations : int, optional
+        The calls of the fitness that each run gets, in the place of `generations`. Give it
+        whenever an operator is switched off, since such a run breeds fewer children in a
+        generation.
+    selection : {"ranking", "tournament"} or callable
+        As for :func:`search`.
+    pressure, crossover_rate, mutation_rate : float
         As for :func:`search`.
     fitness : callable, optional
         Your own objective in the place of NC, as for :func:`search`.
@@ -84,6 +100,11 @@ def compare(
     TypeError, ValueError
         As for :func:`search`, or if there is no operator of a kind or two share a name.
 
+    Warns
+    -----
+    UserWarning
+        If some pair used over 5% more evaluations than another, which makes it an unfair rival.
+
     See Also
     --------
     search : One run.
@@ -103,17 +124,27 @@ def compare(
     """
     from hadawm._base.tasks import run_tasks
 
-    problem = as_problem(watermark, fitness, population, generations, pressure)
-    grid = product(_named("crossover", crossovers), _named("mutation", mutations))
-    cells: dict[tuple[str, str], tuple[OperatorLike, OperatorLike] | None] = {
-        (one, other): (crossover, mutation) for (one, crossover), (other, mutation) in grid
-    }
+    problem = as_problem(
+        watermark,
+        fitness=fitness,
+        population=population,
+        generations=generations,
+        evaluations=evaluations,
+        selection=selection,
+        pressure=pressure,
+        crossover_rate=crossover_rate,
+        mutation_rate=mutation_rate,
+    )
+    if problem.is_plain and crossovers is _TABLE_2_CROSSOVERS:
+        crossovers = [name for name in _TABLE_2_CROSSOVERS if name != "X"]
+    cells = _grid(problem, crossovers, mutations)
     if as_flag("baseline", baseline):
         cells[BASELINE] = None
     runs = as_integer("runs", runs, least=2)
     confidence = as_real("confidence", confidence, least=0.5, most=0.9999)
     if progress is not None:
         progress = as_flag("progress", progress)
+
     root = as_generator(rng).bytes(16)
     tasks = (
         _Task(names, operators, int.from_bytes(root + repr((*names, number)).encode(), "little"))
@@ -121,35 +152,79 @@ def compare(
         for number in range(runs)
     )
     results = run_tasks(
-        partial(_history, problem),
+        partial(_perform, problem),
         tasks,
         executor=executor,
         total=len(cells) * runs,
         progress=progress,
         unit="run",
     )
-    histories = np.array(list(results)).reshape(len(cells), runs, -1)
-    bound = lower_bound(watermark) if fitness is None else None
-    return Comparison(
-        dict(zip(cells, histories, strict=True)), bound, confidence, problem.objective
-    )
+    courses, histories, spent = list(results), {}, {}
+    for index, cell in enumerate(cells):
+        of_cell = courses[index * runs : (index + 1) * runs]
+        histories[cell] = _stacked([course.history for course in of_cell])
+        spent[cell] = _stacked([course.evaluations for course in of_cell])
+
+    _warn_if_unfair(problem, spent)
+    bound = lower_bound([problem.logo]) if fitness is None else None
+    return Comparison(histories, bound, confidence, problem.objective, spent)
 
 
 @dataclass(frozen=True)
 class _Task:
     """One run. Operators travel as they were given, since a pickled kernel loses its cache."""
 
-    names: tuple[str, str]
-    operators: tuple[OperatorLike, OperatorLike] | None
+    names: Cell
+    operators: _OperatorPair | None
+    """None stands for the random search."""
     seed: int
 
 
-def _history(problem: Problem, task: _Task) -> NDArray[np.float64]:
+def _perform(problem: Problem, task: _Task) -> Course:
     rng = np.random.default_rng(task.seed)
     if task.operators is None:
         return sample_at_random(problem, rng)
     crossover, mutation = map(as_operator, ("crossover", "mutation"), task.operators, task.names)
-    return Run(problem, crossover, mutation, rng).breed(problem.generations)
+    run = Run(problem, crossover, mutation, rng)
+    run.finish()
+    return run.course()
+
+
+def _stacked(rows: list[NDArray[Any]]) -> NDArray[Any]:
+    """Return one array, in which the shorter rows repeat their last value."""
+    stack = np.empty((len(rows), max(map(len, rows))), rows[0].dtype)
+    for target, row in zip(stack, rows, strict=True):
+        target[: row.size], target[row.size :] = row, row[-1]
+    return stack
+
+
+def _warn_if_unfair(problem: Problem, spent: dict[Cell, NDArray[np.int64]]) -> None:
+    means = {" + ".join(cell): round(counts[:, -1].mean(), 1) for cell, counts in spent.items()}
+    if are_alike(means.values()):
+        return
+    least, most = min(means, key=means.__getitem__), max(means, key=means.__getitem__)
+    if problem.evaluations is None:
+        advice = f"pass evaluations={round(means[most])} to give all the same"
+    else:
+        advice = "the first had nothing to breed from or with"
+    warnings.warn(
+        f"the budgets are unequal: a run of {least} used {means[least]:.10g} evaluations on "
+        f"average, and one of {most} {means[most]:.10g}; {advice}",
+        stacklevel=3,
+    )
+
+
+def _grid(
+    problem: Problem, crossovers: _Operators, mutations: _Operators
+) -> dict[Cell, _OperatorPair | None]:
+    """Return each pair of a crossover and a mutation, under their names."""
+    rows, columns = _named("crossover", crossovers), _named("mutation", mutations)
+    for _, crossover in rows:
+        problem.check(as_operator("crossover", crossover))
+    return {
+        (row, column): (crossover, mutation)
+        for (row, crossover), (column, mutation) in product(rows, columns)
+    }
 
 
 def _named(kind: str, values: Any) -> list[tuple[str, OperatorLike]]:

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from hadawm._base.checks import Seed, as_generator
 from hadawm._base.images import ImageLike
 from hadawm._base.jit import helper, kernel
-from hadawm.ga._genes import Genes, Permutation, Pixels, as_genes, as_logo
-from hadawm.ga._images import count, random_permutation_for, random_subset
+from hadawm.ga._engine.genes import Genes, Permutation, Pixels, as_genes, as_logo
+from hadawm.ga._engine.images import count, random_permutation_for, random_subset
 
 
 def fitness(watermark: ImageLike, permutation: ArrayLike) -> float:
@@ -51,57 +51,7 @@ def fitness(watermark: ImageLike, permutation: ArrayLike) -> float:
     """
     logo = as_logo(watermark)
     genes = as_genes("permutation", permutation, logo.size)
-    return nc_of_permutation(genes, logo, packed_images(1, logo.size)[0])
-
-
-def nc_of_permutation(permutation: Permutation, logo: Pixels, packed: NDArray[np.uint8]) -> float:
-    """Return the NC of a permutation's image, and pack the image to tell duplicates by."""
-    image = np.empty_like(logo)
-    _look_up(logo, permutation, image)
-    return nc_of_image(image, logo, packed)
-
-
-@kernel
-def nc_of_image(image: Pixels, logo: Pixels, packed: NDArray[np.uint8]) -> float:
-    """Do the same for a scrambled image."""
-    return _nc(image, True, logo, count(logo), packed)
-
-
-@kernel
-def nc_of_renumbered(genes: Permutation, logo: Pixels, packed: NDArray[np.uint8]) -> float:
-    """Do the same for a permutation of pixels that are numbered with the black ones first."""
-    whites = count(logo)
-    return _nc(genes, np.uint32(logo.size - whites), logo, whites, packed)
-
-
-@helper
-def _nc(shades: Genes, least: Any, logo: Pixels, whites: int, packed: NDArray[np.uint8]) -> float:
-    """Return equation 2 for the image ``shades >= least``: its overlap with the logo, over k."""
-    # Each byte takes one pixel from each eighth of the image, a form that the compiler vectorises.
-    shared, eighth = np.int32(0), logo.size // 8
-    for byte in range(eighth):
-        bits = common = np.uint8(0)
-        for bit in range(8):
-            position = np.uint64(bit * eighth + byte)
-            white = shades[position] >= least
-            bits, common = np.uint8(2 * bits + white), np.uint8(common + (white & logo[position]))
-        packed[byte], shared = bits, np.int32(shared + common)
-    packed[eighth] = 0
-    for rest in range(8 * eighth, logo.size):
-        white = shades[rest] >= least
-        packed[eighth], shared = 2 * packed[eighth] + white, np.int32(shared + (white & logo[rest]))
-    return int(shared) / whites if whites else 1.0
-
-
-@kernel
-def _look_up(logo: Pixels, permutation: Permutation, image: Pixels) -> None:
-    for position in range(logo.size):
-        image[position] = logo[permutation[position]]
-
-
-def packed_images(number: int, pixels: int) -> NDArray[np.uint8]:
-    """Return room for this many packed images."""
-    return np.empty((number, pixels // 8 + 1), np.uint8)
+    return nc_of_permutation(genes, logo, np.empty(packed_bytes(logo.size), np.uint8))
 
 
 def lower_bound(watermark: ImageLike) -> float:
@@ -180,3 +130,56 @@ def optimal_permutation(watermark: ImageLike, *, rng: Seed = None) -> NDArray[np
     else:
         image = ~random_subset(logo, logo.size - whites, generator)
     return random_permutation_for(logo, image, generator).astype(np.int64)
+
+
+# The forms of NC that a search calls, one for each encoding of its individuals.
+
+
+def nc_of_permutation(permutation: Permutation, logo: Pixels, packed: NDArray[np.uint8]) -> float:
+    """Return the NC of a permutation's image, and pack that image for finding duplicates."""
+    image = np.empty_like(logo)
+    _look_up(logo, permutation, image)
+    return nc_of_image(image, logo, packed)
+
+
+@kernel
+def nc_of_image(image: Pixels, logo: Pixels, packed: NDArray[np.uint8]) -> float:
+    """Do the same for a scrambled image."""
+    return _nc(image, True, logo, count(logo), packed)
+
+
+@kernel
+def nc_of_renumbered(genes: Permutation, logo: Pixels, packed: NDArray[np.uint8]) -> float:
+    """Do the same for a permutation of pixels that are numbered with the black ones first."""
+    whites = count(logo)
+    return _nc(genes, np.uint32(logo.size - whites), logo, whites, packed)
+
+
+@helper
+def _nc(shades: Genes, least: Any, logo: Pixels, whites: int, packed: NDArray[np.uint8]) -> float:
+    """Return equation 2 for the image ``shades >= least``: its overlap with the logo, over k."""
+    # Each byte takes one pixel from each eighth of the image, a form that the compiler vectorises.
+    shared, eighth = np.int32(0), logo.size // 8
+    for byte in range(eighth):
+        bits = common = np.uint8(0)
+        for bit in range(8):
+            position = np.uint64(bit * eighth + byte)
+            white = shades[position] >= least
+            bits, common = np.uint8(2 * bits + white), np.uint8(common + (white & logo[position]))
+        packed[byte], shared = bits, np.int32(shared + common)
+    packed[eighth] = 0
+    for rest in range(8 * eighth, logo.size):
+        white = shades[rest] >= least
+        packed[eighth], shared = 2 * packed[eighth] + white, np.int32(shared + (white & logo[rest]))
+    return int(shared) / whites if whites else 1.0
+
+
+@kernel
+def _look_up(logo: Pixels, permutation: Permutation, image: Pixels) -> None:
+    for position in range(logo.size):
+        image[position] = logo[permutation[position]]
+
+
+def packed_bytes(pixels: int) -> int:
+    """Return the size of a packed image."""
+    return pixels // 8 + 1

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable
-from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,10 +13,12 @@ from numpy.typing import ArrayLike, NDArray
 from hadawm._base.checks import Seed, as_generator
 from hadawm._base.images import ImageLike
 from hadawm.ga import _fitness
-from hadawm.ga._callables import Own, as_own
-from hadawm.ga._genes import Permutation, as_genes
-from hadawm.ga._operators import OperatorLike, as_operator
-from hadawm.ga._run import Problem, Run, as_problem
+from hadawm.ga._engine.callables import as_own
+from hadawm.ga._engine.genes import Permutation, as_genes, as_logo
+from hadawm.ga._engine.operators import OperatorLike, as_operator
+from hadawm.ga._engine.problem import Problem, as_problem
+from hadawm.ga._engine.run import Run
+from hadawm.ga._engine.tables import as_html
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,7 +31,7 @@ class SearchResult:
         The fittest individual. The scrambled image is ``watermark.flat[permutation]``.
         It may become a key, so ``repr`` leaves it out.
     nc : float
-        Its NC with the watermark, whatever the fitness.
+        Its NC with the watermark, whatever the fitness. NaN for plain permutations.
     history : numpy.ndarray of float64, shape (generations + 1,)
         The best fitness of each generation, from generation 0 to the last that ran. It never
         rises.
@@ -37,12 +39,15 @@ class SearchResult:
         The first generation that reached the best fitness.
     objective : str
         What the fitness is: ``"NC"``, or the name of your own.
+    evaluations : int
+        How often the fitness was called, duplicates included. None in a result that was pickled
+        or built without it.
 
     Examples
     --------
     >>> result = hadawm.ga.search(np.eye(8), generations=5, rng=0)
-    >>> result.permutation.shape, result.history.shape
-    ((64,), (6,))
+    >>> result.permutation.shape, result.history.shape, result.evaluations
+    ((64,), (6,), 35)
     """
 
     permutation: NDArray[np.int64]
@@ -50,6 +55,7 @@ class SearchResult:
     history: NDArray[np.float64]
     best_generation: int
     objective: str = "NC"
+    evaluations: int | None = None
 
     @property
     def fitness(self) -> float:
@@ -57,8 +63,24 @@ class SearchResult:
         return float(self.history[-1])
 
     def __repr__(self) -> str:
-        own = "" if self.objective == "NC" else f"fitness={self.fitness!r}, "
-        return f"SearchResult({own}nc={self.nc!r}, best_generation={self.best_generation!r})"
+        listed = ", ".join(f"{name}={value!r}" for name, value in self._summary().items())
+        return f"SearchResult({listed})"
+
+    def _repr_html_(self) -> str:
+        summary = self._summary()
+        cells = [f"{v:.6g}" if isinstance(v, float) else str(v) for v in summary.values()]
+        title = f"{self.objective} after {len(self.history) - 1} generations"
+        return as_html(title, [list(summary), cells])
+
+    def _summary(self) -> dict[str, float]:
+        """Return the figures that this result has."""
+        figures = {
+            "fitness": None if self.objective == "NC" else self.fitness,
+            "nc": None if math.isnan(self.nc) else self.nc,
+            "best_generation": self.best_generation,
+            "evaluations": self.evaluations,
+        }
+        return {name: value for name, value in figures.items() if value is not None}
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, SearchResult):
@@ -87,21 +109,40 @@ class SearchState:
     >>> result = hadawm.ga.search(np.tri(8), generations=2, callback=states.append, rng=0)
     >>> [state.generation for state in states], states[-1].fitness == result.fitness
     ([0, 1, 2], True)
+    >>> states[-1].population.shape, states[-1].fitnesses.shape
+    ((20, 64), (20,))
     """
 
     generation: int
     permutation: NDArray[np.int64] = field(repr=False)
     fitness: float
+    # Successive states share the arrays of the individuals that they have in common.
+    _permutations: tuple[NDArray[np.int64], ...] = field(default=(), repr=False)
+    _fitnesses: tuple[float, ...] = field(default=(), repr=False)
+
+    @property
+    def population(self) -> NDArray[np.int64]:
+        """A copy of all permutations, one to a row, the fittest first. ``initial=`` takes it."""
+        return np.array(self._permutations, np.int64)
+
+    @property
+    def fitnesses(self) -> NDArray[np.float64]:
+        """The fitness of each row of `population`."""
+        return np.array(self._fitnesses)
 
 
 def search(
-    watermark: ImageLike,
+    watermark: ImageLike | int,
     *,
     crossover: OperatorLike = "X",
     mutation: OperatorLike = "inversion",
     population: int = 20,
     generations: int = 50,
+    evaluations: int | None = None,
+    selection: str | Callable[..., Any] = "ranking",
     pressure: float = 1.5,
+    crossover_rate: float = 1.0,
+    mutation_rate: float = 1.0,
     fitness: Callable[[NDArray[np.int64]], Any] | None = None,
     initial: ArrayLike | Iterable[ArrayLike] | None = None,
     callback: Callable[[SearchState], object] | None = None,
@@ -114,13 +155,14 @@ def search(
     which replace the worst individuals. The best one always stays, and a child is dropped if
     another individual has its scrambled image and its fitness.
 
-    Your own callables may be plain or numba functions. They get int64 copies, which they may
+    Your own callables may be plain or numba functions. They get copies, which they may
     modify, and their exceptions come through unchanged.
 
     Parameters
     ----------
-    watermark : array_like, shape (h, w)
-        Two-valued: bool, 0/1 or 0/255.
+    watermark : array_like of shape (h, w), or int
+        Two-valued: bool, 0/1 or 0/255. An integer *n* asks for plain permutations of *n* things.
+        They need a `fitness` and a `crossover` other than X, and only equal ones are duplicates.
     crossover : {"X", "X-positions", "OX", "PMX", "CX", "ER"}, callable or None
         Your own is called as ``crossover(fitter, other, rng=generator)`` and returns two
         permutations. None switches the step off. ``"X-positions"`` is X on the paper's own
@@ -133,14 +175,26 @@ def search(
         From 2 to 100,000. If the watermark has fewer scrambled images, all of them are taken.
     generations : int
         At least 0. With one seed, a longer search continues a shorter one's history.
+    evaluations : int, optional
+        A budget of calls of the fitness, at least `population`. The search then ignores
+        `generations`, and stops when exactly so many are spent, even within a generation. If it
+        can breed no children, it stops at generation 0.
+    selection : {"ranking", "tournament"} or callable
+        How a parent is chosen: by :func:`linear_ranking`, or as the fittest of three random
+        individuals. Your own is called as ``selection(fitnesses, rng=generator)``, with the
+        lowest fitness first, and returns an index. A crossover needs two different parents: if
+        100 more calls give no other, the second is the fittest of the rest.
     pressure : float
-        From 1 to 2: how much selection favours the fit.
+        From 1 to 2: how much ``"ranking"`` favours the fit. No other selection uses it.
+    crossover_rate, mutation_rate : float
+        From 0 to 1: the chance that a generation takes that step. A step that is skipped has no
+        children, and costs no evaluation.
     fitness : callable, optional
-        Called as ``fitness(permutation)``, once for each individual bred. It returns a finite
-        number, and lower is fitter.
+        Called as ``fitness(permutation)``, once for each individual bred, even a duplicate. It
+        returns a finite number, and lower is fitter.
     initial : array_like of int, shape (h * w,) or (n, h * w), optional
-        Up to `population` permutations to start from. Duplicates are dropped, and generation 0
-        is filled up at random.
+        Up to `population` permutations to start from, such as a :class:`SearchState`'s. They are
+        evaluated again, duplicates are dropped, and generation 0 is filled up at random.
     callback : callable, optional
         Called with a :class:`SearchState` after each generation, 0 included. It stops the search
         by returning true, and otherwise does not change the result.
@@ -176,42 +230,55 @@ def search(
     >>> result.nc == hadawm.metrics.nc(logo.ravel(), logo.flat[result.permutation])
     True
     """
-    problem = as_problem(watermark, fitness, population, generations, pressure)
+    problem = as_problem(
+        watermark,
+        fitness=fitness,
+        population=population,
+        generations=generations,
+        evaluations=evaluations,
+        selection=selection,
+        pressure=pressure,
+        crossover_rate=crossover_rate,
+        mutation_rate=mutation_rate,
+    )
     operators = as_operator("crossover", crossover), as_operator("mutation", mutation)
+    problem.check(operators[0])
     watcher = None if callback is None else as_own("callback", callback)
     first, generator = _as_initial(initial, problem), as_generator(rng)
-    run = Run(problem, *operators, generator, first)
+
+    run = Run(problem, *operators, generator, first, compiled=watcher is None)
     if watcher is None:
-        history = run.breed(problem.generations)
+        run.finish()
     else:
-        history = _watched(run, watcher, problem.generations, generator)
-    permutation = run.best(generator)
-    nc = float(history[-1]) if fitness is None else _fitness.fitness([problem.logo], permutation)
-    return SearchResult(permutation, nc, history, int(history.argmin()), problem.objective)
+        while not watcher.stops(_state_of(run)) and not run.is_over:
+            run.breed(1)
+
+    permutation, (history, spent) = run.best(generator), run.course()
+    if problem.is_plain:
+        nc = math.nan
+    else:
+        nc = history[-1] if fitness is None else _fitness.fitness([problem.logo], permutation)
+    return SearchResult(
+        permutation, float(nc), history, int(history.argmin()), problem.objective, int(spent[-1])
+    )
 
 
 def search_once(watermark: ImageLike, rng: np.random.Generator) -> NDArray[np.int64]:
-    """Return ``search(watermark, rng=rng).permutation`` without compiling the loop.
+    """Return ``search(watermark, rng=rng).permutation`` without compiling the loops.
 
     That takes seconds, which the single search behind a key would never repay.
     """
-    problem = as_problem(watermark, None, population=20, generations=50, pressure=1.5)
-    run = Run(problem, as_operator("crossover", "X"), as_operator("mutation", "inversion"), rng)
-    run.breed(problem.generations, compiled=False)
+    operators = as_operator("crossover", "X"), as_operator("mutation", "inversion")
+    run = Run(Problem(as_logo(watermark)), *operators, rng, compiled=False)
+    run.finish()
     return run.best(rng)
 
 
-def _watched(
-    run: Run, callback: Own, generations: int, rng: np.random.Generator
-) -> NDArray[np.float64]:
-    """Return the history of a run that a callback sees after each generation."""
-    history = []
-    for generation in range(generations + 1):
-        history.append(float(run.breed(min(generation, 1), compiled=False)[-1]))
-        # A permutation may take random numbers, and watching must not change the run.
-        if callback.stops(SearchState(generation, run.best(deepcopy(rng)), history[-1])):
-            break
-    return np.array(history)
+def _state_of(run: Run) -> SearchState:
+    permutations, fitnesses = run.permutations(), tuple(run.fitnesses().tolist())
+    return SearchState(
+        run.generation, permutations[0].copy(), fitnesses[0], permutations, fitnesses
+    )
 
 
 def _as_initial(value: Any, problem: Problem) -> list[Permutation]:

@@ -1,4 +1,4 @@
-"""Choosing parents by linear ranking, the paper's equation 3."""
+"""Choosing parents: by linear ranking, which is the paper's equation 3, or by tournament."""
 
 from __future__ import annotations
 
@@ -6,10 +6,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hadawm._base.checks import as_integer, as_real
-from hadawm.ga._compiling import jitable
-from hadawm.ga._genes import Pair
+from hadawm._base.jit import kernel
+from hadawm.ga._engine.compiling import jitable
+from hadawm.ga._engine.genes import Pair, Select
 
 LARGEST_POPULATION = 100_000
+
+# A tournament of two different individuals would only be linear ranking with a pressure of 2.
+_CONTESTANTS = 3
+
+# A user's selection may always pick the same individual. A built-in one repeats itself this often
+# less than once in 10¹⁵ generations.
+_MOST_REDRAWS = 100
 
 
 def linear_ranking(population: int, *, pressure: float = 1.5) -> NDArray[np.float64]:
@@ -52,16 +60,29 @@ def linear_ranking(population: int, *, pressure: float = 1.5) -> NDArray[np.floa
     return (2 - s) / size + 2 * np.arange(size, dtype=np.float64) * (s - 1) / (size * (size - 1))
 
 
-def ranking_limits(population: int, pressure: float) -> NDArray[np.float64]:
-    """Return where a uniform draw passes from each place to the next, the fittest first."""
+def tournament(population: int) -> NDArray[np.float64]:
+    """Return each rank's chance to win a tournament, from the worst individual to the fittest.
+
+    The contestants are drawn with replacement. Rank *i* wins if all of them are among the *i*
+    worst, but not all among the *i* − 1 worst.
+    """
+    return np.diff(np.linspace(0, 1, population + 1) ** _CONTESTANTS)
+
+
+def selection_limits(selection: object, population: int, pressure: float) -> NDArray[np.float64]:
+    """Return the points that divide 0 to 1 among the places by their chances, the fittest first."""
     if population == 1:
         return np.empty(0)
-    return np.cumsum(linear_ranking(population, pressure=pressure)[::-1])[:-1]
+    if selection == "tournament":
+        chances = tournament(population)
+    else:
+        chances = linear_ranking(population, pressure=pressure)
+    return np.cumsum(chances[::-1])[:-1]
 
 
-@jitable
+@kernel
 def choose(limits: NDArray[np.float64], rng: np.random.Generator) -> int:
-    """Return a parent's place, by bisecting its :func:`ranking_limits`."""
+    """Return a parent's place: the one whose share of 0 to 1 holds a uniform draw."""
     draw, low, high = rng.random(), 0, limits.size
     while low < high:
         middle = (low + high) // 2
@@ -70,12 +91,13 @@ def choose(limits: NDArray[np.float64], rng: np.random.Generator) -> int:
 
 
 @jitable
-def choose_two(limits: NDArray[np.float64], rng: np.random.Generator) -> Pair:
+def choose_two(select: Select, limits: NDArray[np.float64], rng: np.random.Generator) -> Pair:
     """Return the places of two different parents, the fitter first."""
-    if limits.size == 1:
-        # Under full pressure, the worse of two would never be drawn.
+    if limits.size == 1:  # A population of two leaves no choice.
         return 0, 1
-    first = second = choose(limits, rng)
-    while second == first:
-        second = choose(limits, rng)
-    return (first, second) if first < second else (second, first)
+    first = select(limits, rng)
+    for _ in range(_MOST_REDRAWS):
+        second = select(limits, rng)
+        if second != first:
+            return (first, second) if first < second else (second, first)
+    return 0, max(first, 1)  # Pair it with the fittest of the others.

@@ -14,3 +14,8 @@ def lose_a_pixel(permutation, rng):
 def displacement(permutation):
     """A fitness that tells apart permutations with one scrambled image."""
     return np.abs(permutation - np.arange(permutation.size)).sum()
+
+
+def roulette(fitnesses, rng):
+    weights = fitnesses.max() - fitnesses + 1
+    return rng.choice(fitnesses.size, p=weights / weights.sum())

@@ -1,5 +1,6 @@
 import json
 import pickle
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import product
@@ -11,7 +12,7 @@ from scipy import stats
 
 from hadawm import ga
 from tests.ga.cases import LOGO
-from tests.ga.own import displacement, lose_a_pixel, rotate
+from tests.ga.own import displacement, lose_a_pixel, rotate, roulette
 
 quick = partial(ga.compare, LOGO, population=4, generations=3, runs=3, rng=0)
 
@@ -40,6 +41,7 @@ def test_a_broken_operator_is_named_on_every_executor(executor):
 @pytest.mark.compiled
 def test_an_own_fitness_travels_to_every_executor(executor):
     grid = {"crossovers": ["X-positions", None], "mutations": "swap", "fitness": displacement}
+    grid |= {"selection": roulette, "evaluations": 12}
     assert quick(executor=executor, **grid) == quick(**grid)
 
 
@@ -61,17 +63,19 @@ def test_an_own_fitness_gets_the_same_statistics_and_no_bound():
 
 def test_random_search_scores_whole_permutations_for_an_own_fitness():
     seen = []
-    result = quick(crossovers=None, mutations=None, fitness=lambda p: seen.append(p) or p[0])
+    with pytest.warns(UserWarning, match="unequal"):
+        result = quick(crossovers=None, mutations=None, fitness=lambda p: seen.append(p) or p[0])
     firsts = np.reshape([p[0] for p in seen[3 * 4 :]], (3, 4 + 3 * 3))
     expected = np.minimum.accumulate(firsts, axis=1)[:, 3::3]
     assert np.array_equal(result.histories["random", "none"], expected)
 
 
 def test_an_operator_that_is_off_is_called_none():
-    result = quick(crossovers=["X", None], mutations=["swap", None], baseline=False)
+    with pytest.warns(UserWarning, match="unequal"):
+        result = quick(crossovers=["X", None], mutations=["swap", None], baseline=False)
     assert list(result.histories) == list(product(["X", "none"], ["swap", "none"]))
     assert not np.diff(result.histories["none", "none"]).any()
-    assert ("off", "swap") in quick(crossovers={"off": None}, mutations="swap").histories
+    assert ("off", "swap") in quick(crossovers={"off": None}, evaluations=9).histories
 
 
 def test_a_task_carries_no_kernel_to_its_worker():
@@ -112,10 +116,10 @@ def test_records_hold_table_2s_columns_and_the_interval():
     result = ga.Comparison({("A", "b"): history}, lower_bound=0.1, confidence=0.9)
     low, high = stats.ttest_1samp(history[:, -1], 0).confidence_interval(0.9)
     table = {"nc_0": 0.4, "av_0": 0.5, "nc_final": 0.1, "av_final": 0.3, "iter": 5 / 3}
-    rest = {"ci_low": low, "ci_high": high, "gap": 0.2, "p_random": None}
+    rest = {"ci_low": low, "ci_high": high, "gap": 0.2, "p_random": None, "evaluations": None}
     assert result.records == [pytest.approx({"crossover": "A", "mutation": "b", **table, **rest})]
     run = {"crossover": "A", "mutation": "b", "run": 1, "nc_0": 0.4, "nc_final": 0.1, "iter": 2}
-    assert result.runs[1] == run
+    assert result.runs[1] == run | {"evaluations": None}
 
 
 def test_rank_tests_match_exact_counts_and_holms_steps():
@@ -147,7 +151,9 @@ def test_runs_can_be_grouped_three_ways(by, groups):
 
 @pytest.mark.parametrize("logo", [[[0]], np.ones((3, 3)), [[1, 1, 1, 0]]])
 def test_runs_that_all_tie_show_no_difference(logo):
-    result = ga.compare(logo, crossovers="X", mutations="swap", runs=3, rng=0)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "the budgets are unequal")
+        result = ga.compare(logo, crossovers="X", mutations="swap", runs=3, rng=0)
     assert [(test["wins"], test["p_holm"]) for test in result.tests()] == [(0.5, 1)]
     assert [record["gap"] for record in result.records] == [0, 0]
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 
 from hadawm import ga, metrics
-from hadawm.ga._fitness import nc_of_image, packed_images
+from hadawm.ga._fitness import nc_of_image, packed_bytes
 from tests.ga.cases import logos, seeds
 
 
@@ -17,7 +17,7 @@ def test_fitness_is_the_nc_of_the_scrambled_image(logo, seed):
 
 @pytest.mark.parametrize("size", [1, 7, 8, 9, 23, 64])
 def test_each_pixel_has_a_bit_of_its_own_in_a_packed_image(size):
-    packed = packed_images(size, size)
+    packed = np.empty((size, packed_bytes(size)), np.uint8)
     for image, row in zip(np.eye(size, dtype=bool), packed, strict=True):
         nc_of_image(image, np.ones(size, bool), row)
     bits = np.unpackbits(packed, axis=1)

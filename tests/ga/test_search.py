@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from scipy.stats import chisquare, mannwhitneyu
 
 from hadawm import ga
+from hadawm.ga._engine.population import empty_population, offer
 from hadawm.ga._fitness import nc_of_permutation
-from hadawm.ga._population import empty_population, offer
 from hadawm.ga._search import search_once
-from hadawm.ga._selection import choose, ranking_limits
+from hadawm.ga._selection import choose, selection_limits
 from tests.ga import naive
 from tests.ga.cases import CLASSICAL, LOGO, MUTATIONS, logos, seeds
 
@@ -25,7 +25,7 @@ CROSSOVERS = [*CLASSICAL, "X"]
 def test_selection_frequencies_match_equation_3(pressure):
     size, s, rng = 20, pressure, np.random.default_rng(0)
     chances = [(2 - s) / size + 2 * (i - 1) * (s - 1) / (size * (size - 1)) for i in range(1, 21)]
-    limits = ranking_limits(size, pressure)
+    limits = selection_limits("ranking", size, pressure)
     by_rank = np.bincount([choose(limits, rng) for _ in range(20_000)], minlength=size)[::-1]
     assert ga.linear_ranking(size, pressure=pressure) == pytest.approx(chances)
     assert chisquare(by_rank, 20_000 * np.array(chances)).pvalue > 0.001
@@ -119,7 +119,7 @@ def test_a_search_is_the_same_in_one_kernel_in_stretches_and_in_python(
 
     whole = outcome()
     assert outcome(callback=lambda state: False) == whole
-    monkeypatch.setattr("hadawm.ga._run._STRETCH", 3 * LOGO.size)
+    monkeypatch.setattr("hadawm.ga._engine.run._WORK_PER_CALL", 3 * LOGO.size)
     assert outcome() == whole
 
 
@@ -131,7 +131,7 @@ def test_the_search_behind_a_key_is_the_default_one():
 def test_a_step_that_fails_behind_its_pointer_is_an_error_and_no_crash():
     genes = np.arange(LOGO.size, dtype=np.uint32)
     with pytest.raises(MemoryError):
-        offer(genes[:0], nc_of_permutation, LOGO.ravel(), empty_population(2, genes), 0, 0)
+        offer(genes[:0], nc_of_permutation, LOGO.ravel(), empty_population(2, genes, 6, 9), 0, 0)
 
 
 def test_results_pickle_compare_by_value_and_hide_the_key():

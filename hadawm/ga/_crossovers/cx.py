@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from hadawm._base.checks import Seed, as_generator
 from hadawm._base.jit import helper, kernel
-from hadawm.ga._genes import Children, Permutation, Pixels, as_parents, widened
+from hadawm.ga._engine.genes import Children, Permutation, Pixels, as_parents, widened
 
 _POST_SPACING = 64
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from hadawm._base import vectors
 from hadawm._base.checks import Seed, as_generator, as_integer
 from hadawm._base.jit import helper, kernel
-from hadawm.ga._genes import Children, Permutation, Pixels, as_parents, widened
+from hadawm.ga._engine.genes import Children, Permutation, Pixels, as_parents, widened
 
 _DEAD_END = 1 << 62
 

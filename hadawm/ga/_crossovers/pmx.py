@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from hadawm._base.checks import Seed, as_generator
 from hadawm._base.jit import kernel
-from hadawm.ga._draws import draw_segment
-from hadawm.ga._genes import Children, Permutation, Pixels, as_parents, as_segment, widened
+from hadawm.ga._engine.draws import draw_segment
+from hadawm.ga._engine.genes import Children, Permutation, Pixels, as_parents, as_segment, widened
 
 
 def partially_mapped_crossover(

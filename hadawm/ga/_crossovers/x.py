@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike, NDArray
 from hadawm._base.checks import Seed, as_generator, as_real
 from hadawm._base.images import ImageLike
 from hadawm._base.jit import kernel
-from hadawm.ga._compiling import jitable
-from hadawm.ga._draws import flip_some
-from hadawm.ga._genes import Children, Permutation, Pixels, as_logo, as_parents, widened
-from hadawm.ga._images import count, random_permutation_for
+from hadawm.ga._engine.compiling import jitable
+from hadawm.ga._engine.draws import flip_some
+from hadawm.ga._engine.genes import Children, Permutation, Pixels, as_logo, as_parents, widened
+from hadawm.ga._engine.images import count, random_permutation_for
 
 
 def x_crossover(

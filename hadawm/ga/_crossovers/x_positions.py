@@ -10,10 +10,10 @@ from __future__ import annotations
 import numpy as np
 
 from hadawm.ga._crossovers.x import inherited
-from hadawm.ga._encodings import Permutations
+from hadawm.ga._engine.encodings import Permutations
+from hadawm.ga._engine.genes import Genes, Mutate, Permutation, Pixels
+from hadawm.ga._engine.images import count, random_permutation_for
 from hadawm.ga._fitness import nc_of_permutation
-from hadawm.ga._genes import Genes, Mutate, Permutation, Pixels
-from hadawm.ga._images import count, random_permutation_for
 
 
 def cross(

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from hadawm._base.checks import Seed, as_generator
 from hadawm._base.jit import kernel
-from hadawm.ga._draws import draw_positions
-from hadawm.ga._genes import Genes, as_genes, as_positions
+from hadawm.ga._engine.draws import draw_positions
+from hadawm.ga._engine.genes import Genes, as_genes, as_positions
 
 
 def insert_mutation(

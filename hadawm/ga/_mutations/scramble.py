@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from hadawm._base.checks import Seed, as_generator
 from hadawm._base.jit import kernel
-from hadawm.ga._draws import draw_segment
-from hadawm.ga._genes import Genes, as_genes, as_segment
+from hadawm.ga._engine.draws import draw_segment
+from hadawm.ga._engine.genes import Genes, as_genes, as_segment
 
 
 def scramble_mutation(

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 from hadawm._base.checks import as_choice
-from hadawm.ga._callables import as_own
 from hadawm.ga._crossovers import cx, er, ox, pmx, x, x_positions
-from hadawm.ga._encodings import Permutations, Renumbered
+from hadawm.ga._engine.callables import as_own
+from hadawm.ga._engine.encodings import Permutations, Renumbered
 from hadawm.ga._mutations import insert, inversion, scramble, swap
 
 OperatorLike: TypeAlias = "str | Callable[..., Any] | None"
@@ -28,6 +28,7 @@ class Operator:
     """The individuals that a crossover breeds."""
     on_images: Callable[..., Any] | None = None
     """The same crossover for scrambled images, if it sees no more of its parents than that."""
+    needs_logo: bool = False
     is_own: bool = False
 
 
@@ -37,8 +38,10 @@ BUILT_IN = {
         Operator("PMX", pmx.cross, pmx.partially_mapped_crossover, Renumbered),
         Operator("CX", cx.cross, cx.cycle_crossover, Renumbered),
         Operator("ER", er.cross, er.edge_crossover),
-        Operator("X", x.cross, x.x_crossover, on_images=x.cross_images),
-        Operator("X-positions", x_positions.cross, encoding=x_positions.PositionLists),
+        Operator("X", x.cross, x.x_crossover, on_images=x.cross_images, needs_logo=True),
+        Operator(
+            "X-positions", x_positions.cross, encoding=x_positions.PositionLists, needs_logo=True
+        ),
     ),
     "mutation": (
         Operator("insert", insert.mutate, insert.insert_mutation),

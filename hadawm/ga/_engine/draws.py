@@ -6,8 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hadawm._base.jit import kernel
-from hadawm.ga._compiling import jitable
-from hadawm.ga._genes import Pair, Pixels
+from hadawm.ga._engine.compiling import jitable
+from hadawm.ga._engine.genes import Pair, Pixels
+
+
+@jitable
+def happens(chance: float, rng: np.random.Generator) -> bool:
+    """Return True with this chance. A chance of 0 or 1 draws nothing from the generator."""
+    return chance == 1 or (chance > 0 and rng.random() < chance)
 
 
 @jitable

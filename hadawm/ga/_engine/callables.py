@@ -11,9 +11,10 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from hadawm._base.checks import as_real
-from hadawm.ga._genes import Permutation, Pixels, as_genes
+from hadawm._base.checks import as_integer, as_real
+from hadawm.ga._engine.genes import Permutation, Pixels, as_genes
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,11 @@ class Own:
         """Call it as a mutation."""
         result = self.function(parent.astype(np.int64), rng=rng)
         return as_genes(f"the result of mutation {self.name!r}", result, parent.size)
+
+    def select(self, fitnesses: NDArray[np.float64], rng: np.random.Generator) -> int:
+        """Call it as a selection."""
+        subject, last = f"the result of selection {self.name!r}", fitnesses.size - 1
+        return as_integer(subject, self.function(fitnesses, rng=rng), least=0, most=last)
 
     def score(self, permutation: Permutation) -> float:
         """Call it as a fitness."""

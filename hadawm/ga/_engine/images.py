@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hadawm._base.jit import kernel
-from hadawm.ga._draws import flip_some
-from hadawm.ga._genes import Permutation, Pixels
+from hadawm.ga._engine.draws import flip_some
+from hadawm.ga._engine.genes import Permutation, Pixels
 
 
 @kernel

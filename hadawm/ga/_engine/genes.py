@@ -29,23 +29,26 @@ Cross: TypeAlias = Callable[[Genes, Genes, Pixels, np.random.Generator], Sequenc
 
 Mutate: TypeAlias = Callable[[Genes, np.random.Generator], Genes]
 
-Judge: TypeAlias = Callable[[Genes, Pixels, NDArray[np.uint8]], float]
-"""From an individual and the logo to its fitness. It packs the scrambled image into the bytes."""
+Select: TypeAlias = Callable[[NDArray[np.float64], np.random.Generator], int]
+"""From the ``selection_limits`` to the place of a parent."""
 
-_LONGEST = 2**31 - 1
+Evaluate: TypeAlias = Callable[[Genes, Pixels, NDArray[np.uint8]], float]
+"""From an individual and the logo to its fitness. It writes the phenotype into the bytes."""
+
+LONGEST = 2**31 - 1
 
 
 def as_logo(watermark: ImageLike) -> Pixels:
     """Return a watermark as new flat bits."""
     bits = as_watermark("watermark", watermark).ravel()
-    as_integer("the size of watermark", bits.size, least=1, most=_LONGEST)
+    as_integer("the size of watermark", bits.size, least=1, most=LONGEST)
     return bits
 
 
 def as_genes(name: str, value: ArrayLike, size: int | None = None) -> Permutation:
     """Return a permutation as a new array that is safe to hand to a kernel."""
     permutation = as_permutation(name, value, size)
-    as_integer(f"the size of {name}", permutation.size, least=1, most=_LONGEST)
+    as_integer(f"the size of {name}", permutation.size, least=1, most=LONGEST)
     return permutation.astype(np.uint32)
 
 

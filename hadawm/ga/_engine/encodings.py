@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-import numpy as np
+import math
 
-from hadawm.ga._compiling import in_python
-from hadawm.ga._fitness import nc_of_image, nc_of_permutation, nc_of_renumbered
-from hadawm.ga._genes import Genes, Judge, Mutate, Permutation, Pixels
-from hadawm.ga._images import random_image, random_permutation_for
+import numpy as np
+from numpy.typing import NDArray
+
+from hadawm.ga._engine.compiling import in_python
+from hadawm.ga._engine.genes import Evaluate, Genes, Mutate, Permutation, Pixels
+from hadawm.ga._engine.images import random_image, random_permutation_for
+from hadawm.ga._fitness import nc_of_image, nc_of_permutation, nc_of_renumbered, packed_bytes
 from hadawm.ga._mutations.scramble import shuffle
 
 
@@ -21,13 +24,18 @@ class Permutations:
     shuffle
         Makes a random individual of that one.
     nc
-        The paper's fitness of an individual.
+        The paper's fitness of an individual. It also writes the individual's phenotype.
     """
 
     def __init__(self, logo: Pixels, rng: np.random.Generator) -> None:
         self.unshuffled: Genes = np.arange(logo.size, dtype=np.uint32)
         self.shuffle: Mutate = shuffle
-        self.nc: Judge = nc_of_permutation
+        self.nc: Evaluate = nc_of_permutation
+
+    @property
+    def phenotype_bytes(self) -> int:
+        """The size of what `nc` writes."""
+        return packed_bytes(self.unshuffled.size)
 
     def random(self, rng: np.random.Generator) -> Genes:
         """Return a random individual."""
@@ -46,11 +54,29 @@ class Permutations:
         return lambda genes, rng: self.encode(own(self.decode(genes, rng), rng))
 
 
+class Plain(Permutations):
+    """Permutations with no logo. They have no NC, and only equal ones are duplicates."""
+
+    def __init__(self, logo: Pixels, rng: np.random.Generator) -> None:
+        super().__init__(logo, rng)
+        self.nc = _no_nc
+
+    @property
+    def phenotype_bytes(self) -> int:
+        """The size of a whole permutation."""
+        return self.unshuffled.nbytes
+
+
+def _no_nc(genes: Genes, logo: Pixels, phenotype: NDArray[np.uint8]) -> float:
+    phenotype[:] = genes.view(np.uint8)
+    return math.nan
+
+
 class Renumbered(Permutations):
     """Permutations of the logo's pixels, numbered with the black ones first.
 
-    A gene's colour then shows without a look-up. An operator that only asks whether two values
-    are equal breeds the same children under any numbering.
+    A gene is then white if it is large, which spares NC a look-up in the logo. OX, PMX and CX
+    only ask whether two values are equal, so they breed the same children under any numbering.
     """
 
     def __init__(self, logo: Pixels, rng: np.random.Generator) -> None:
