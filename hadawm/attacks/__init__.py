@@ -3,17 +3,29 @@
 from hadawm.attacks._attack import Attack, Chain, Custom, Identity
 from hadawm.attacks._bending import Barrel, Bend, Curl
 from hadawm.attacks._camera import Camera, Halftone, Screen
-from hadawm.attacks._codecs import AVIF, JPEG, Palette, WebP
-from hadawm.attacks._filters import Blur, Denoise, LocalContrast, Median
-from hadawm.attacks._framing import Crop, DropLines, Mirror, Patch, QuarterTurn, Screenshot
+from hadawm.attacks._codecs import AVIF, JPEG, JPEG2000, Palette, WebP
+from hadawm.attacks._filters import Blur, Denoise, LocalContrast, Mean, Median, MotionBlur, Sharpen
+from hadawm.attacks._framing import Crop, Cutout, DropLines, Mirror, Patch, QuarterTurn, Screenshot
 from hadawm.attacks._pasting import Caption, Paste
-from hadawm.attacks._resampling import Fit, Perspective, Rotate, Scale, Shear, Stretch
+from hadawm.attacks._resampling import Fit, Perspective, Rotate, Scale, ScaleBack, Shear, Stretch
 from hadawm.attacks._suites import SUITES, get, suite
-from hadawm.attacks._values import ColourMatrix, Contrast, Gain, Gamma, Gray, Hue, Noise, SaltPepper
+from hadawm.attacks._values import (
+    ColourMatrix,
+    Contrast,
+    Equalise,
+    Gain,
+    Gamma,
+    Gray,
+    Hue,
+    Noise,
+    SaltPepper,
+    Speckle,
+)
 
 __all__ = [
     "AVIF",
     "JPEG",
+    "JPEG2000",
     "SUITES",
     "Attack",
     "Barrel",
@@ -27,8 +39,10 @@ __all__ = [
     "Crop",
     "Curl",
     "Custom",
+    "Cutout",
     "Denoise",
     "DropLines",
+    "Equalise",
     "Fit",
     "Gain",
     "Gamma",
@@ -37,8 +51,10 @@ __all__ = [
     "Hue",
     "Identity",
     "LocalContrast",
+    "Mean",
     "Median",
     "Mirror",
+    "MotionBlur",
     "Noise",
     "Palette",
     "Paste",
@@ -48,9 +64,12 @@ __all__ = [
     "Rotate",
     "SaltPepper",
     "Scale",
+    "ScaleBack",
     "Screen",
     "Screenshot",
+    "Sharpen",
     "Shear",
+    "Speckle",
     "Stretch",
     "WebP",
     "get",

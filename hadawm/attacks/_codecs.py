@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import io
+import math
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
 import PIL.Image
 
-from hadawm._base.checks import as_choice, as_integer
-from hadawm._base.images import Image
+from hadawm._base.checks import as_choice, as_integer, as_real
+from hadawm._base.images import Image, colour_channels
 from hadawm.attacks._attack import Attack
 from hadawm.attacks._pixels import on_picture
 
@@ -53,6 +54,41 @@ class JPEG(Attack):
     def apply(self, image: Image, rng: np.random.Generator) -> Image:
         """Return `image` after the codec."""
         return _round_trip(image, "JPEG", quality=self.quality, subsampling=self.subsampling)
+
+
+@dataclass(frozen=True)
+class JPEG2000(Attack):
+    """Save as a lossy JPEG 2000, with the 9/7 wavelet, and load again.
+
+    The colours pass through 8 bits whatever the dtype. Alpha is kept as it is.
+
+    Parameters
+    ----------
+    ratio : float
+        The size of the 8-bit colours over that of the file, from 1 to 1,000.
+
+    Raises
+    ------
+    ValueError
+        If `ratio` is out of range.
+
+    Examples
+    --------
+    >>> hadawm.attacks.JPEG2000(10).name
+    'jpeg2000-10'
+    """
+
+    ratio: float
+
+    def __post_init__(self) -> None:
+        self._check("ratio", as_real, least=1, most=1000)
+
+    def apply(self, image: Image, rng: np.random.Generator) -> Image:
+        """Return `image` after the codec."""
+        rate = {"quality_mode": "rates", "quality_layers": [self.ratio]}
+        # Unlike other encoders, Pillow turns RGB into luma and chroma only if it is told to.
+        is_colour = colour_channels(image) == 3
+        return _round_trip(image, "JPEG2000", irreversible=True, mct=int(is_colour), **rate)
 
 
 @dataclass(frozen=True)
@@ -168,7 +204,7 @@ class Palette(Attack):
 
 def _round_trip(image: Image, codec: str, **options: Any) -> Image:
     height, width = image.shape[:2]
-    if max(height, width) > _LONGEST_SIDE[codec]:
+    if max(height, width) > _LONGEST_SIDE.get(codec, math.inf):
         raise ValueError(
             f"image must be at most {_LONGEST_SIDE[codec]} pixels a side for {codec}, "
             f"got {height}×{width}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
@@ -10,9 +11,10 @@ from hadawm._base.checks import as_integer, as_real
 from hadawm._base.images import Image, peak
 from hadawm.attacks._attack import Attack
 from hadawm.attacks._nonlocal import non_local_means
-from hadawm.attacks._pixels import luma, on_colours
+from hadawm.attacks._pixels import luma, luma_bins, on_colours
 
 _TILES = 8
+_SAMPLES_PER_PIXEL = 64  # along the path of a motion blur
 # Between JPEG's Cb and Cr, and what red, green and blue have over the luma.
 _TO_CHROMA = np.array([[0, 1 / 1.402], [0, 0], [1 / 1.772, 0]], np.float32)
 _FROM_CHROMA = np.array([[0, -0.344136, 1.772], [1.402, -0.714136, 0]], np.float32)
@@ -59,6 +61,125 @@ class Blur(Attack):
             return on_colours(image, lambda x: gaussian_filter(x, sigmas, mode="nearest"))
         radius = self.size // 2
         return on_colours(image, lambda x: gaussian_filter(x, sigmas, mode="mirror", radius=radius))
+
+
+@dataclass(frozen=True)
+class MotionBlur(Attack):
+    """Average along a straight line, as a moving camera does. The border's pixels repeat outwards.
+
+    Each pixel is weighted by the length of line that lies in it.
+
+    Parameters
+    ----------
+    length : float
+        In pixels, from 1 to 100.
+    degrees : float
+        The line's direction, counter-clockwise from the horizontal. From −360 to 360.
+
+    Raises
+    ------
+    ValueError
+        If a parameter is out of range.
+
+    Examples
+    --------
+    >>> hadawm.attacks.MotionBlur(4)(np.array([[0, 0, 80, 0, 0]], np.uint8))
+    array([[10, 20, 20, 20, 10]], dtype=uint8)
+    """
+
+    length: float
+    _: KW_ONLY
+    degrees: float = 0.0
+
+    def __post_init__(self) -> None:
+        self._check("length", as_real, least=1, most=100)
+        self._check("degrees", as_real, least=-360, most=360)
+
+    def apply(self, image: Image, rng: np.random.Generator) -> Image:
+        """Return `image` blurred."""
+        from scipy.ndimage import correlate
+
+        count, angle = round(_SAMPLES_PER_PIXEL * self.length), math.radians(self.degrees)
+        along = ((np.arange(count) + 0.5) / count - 0.5) * self.length
+        offsets = np.rint(np.outer([-math.sin(angle), math.cos(angle)], along)).astype(int)
+        radii = np.abs(offsets).max(axis=1)
+        weights = np.zeros(2 * radii + 1)
+        np.add.at(weights, tuple(offsets + radii[:, None]), 1 / count)
+        return on_colours(image, lambda x: correlate(x, weights[..., None], mode="nearest"))
+
+
+@dataclass(frozen=True)
+class Sharpen(Attack):
+    """Sharpen with an unsharp mask: add what a Gaussian blur would take away, and clip.
+
+    Parameters
+    ----------
+    amount : float
+        The factor on what is added, from 0 to 100.
+    sigma : float
+        The blur's standard deviation in pixels, from 0 to 1,000.
+
+    Raises
+    ------
+    ValueError
+        If a parameter is out of range.
+
+    Examples
+    --------
+    >>> hadawm.attacks.Sharpen(1)(np.array([[100, 100, 200, 200]], np.uint8))
+    array([[ 94,  70, 230, 206]], dtype=uint8)
+    """
+
+    amount: float
+    _: KW_ONLY
+    sigma: float = 1.0
+
+    def __post_init__(self) -> None:
+        self._check("amount", as_real, least=0, most=100)
+        self._check("sigma", as_real, least=0, most=1000)
+
+    def apply(self, image: Image, rng: np.random.Generator) -> Image:
+        """Return `image` sharpened."""
+        from scipy.ndimage import gaussian_filter
+
+        def sharpen(colours: Image) -> Image:
+            blurred = gaussian_filter(colours, (self.sigma, self.sigma, 0), mode="nearest")
+            return np.asarray(colours + self.amount * (colours - blurred))
+
+        return on_colours(image, sharpen)
+
+
+@dataclass(frozen=True)
+class Mean(Attack):
+    """Take each colour's mean over a square window. The border's pixels repeat outwards.
+
+    Parameters
+    ----------
+    size : int
+        The window's side in pixels: odd, from 1 to 1,001.
+
+    Raises
+    ------
+    ValueError
+        If `size` is even or out of range.
+
+    Examples
+    --------
+    >>> hadawm.attacks.Mean(3)(np.array([[0, 0, 90, 0]], np.uint8))
+    array([[ 0, 30, 30, 30]], dtype=uint8)
+    """
+
+    size: int
+
+    def __post_init__(self) -> None:
+        self._check("size", _as_odd, most=1001)
+
+    def apply(self, image: Image, rng: np.random.Generator) -> Image:
+        """Return `image` filtered."""
+        from scipy.ndimage import uniform_filter
+
+        window = (self.size, self.size, 1)
+        return on_colours(image, lambda x: uniform_filter(x, window, mode="nearest"))
 
 
 @dataclass(frozen=True)
@@ -173,8 +294,7 @@ class LocalContrast(Attack):
         level = peak(image.dtype) / 255
 
         def equalise(colours: Image) -> Image:
-            # The small excess settles a luma of exactly n + ½ alike at every depth.
-            bins = (luma(colours)[..., 0] / level + 0.5005).astype(np.uint8)
+            bins = luma_bins(colours, level)
             return np.asarray(colours + level * _equalising_shift(bins, self.limit)[..., None])
 
         return on_colours(image, equalise)

@@ -96,6 +96,42 @@ class Patch(Attack):
 
 
 @dataclass(frozen=True)
+class Cutout(Attack):
+    """Paint the top left part of the picture black, and leave the rest in place.
+
+    Papers on block watermarks often call this cropping. Alpha is kept as it is.
+
+    Parameters
+    ----------
+    area : float
+        The part's share of the picture, from 0 to 1. It has the picture's proportions.
+
+    Raises
+    ------
+    ValueError
+        If `area` is out of range.
+
+    Examples
+    --------
+    >>> hadawm.attacks.Cutout(0.25)(np.full((2, 4), 9, np.uint8))
+    array([[0, 0, 9, 9],
+           [9, 9, 9, 9]], dtype=uint8)
+    """
+
+    area: float
+
+    def __post_init__(self) -> None:
+        self._check("area", as_real, least=0, most=1)
+
+    def apply(self, image: Image, rng: np.random.Generator) -> Image:
+        """Return `image` with the part painted over."""
+        height, width = (round(side * self.area**0.5) for side in image.shape[:2])
+        result = image.copy()
+        np.atleast_3d(result)[:height, :width, : colour_channels(image)] = 0
+        return result
+
+
+@dataclass(frozen=True)
 class DropLines(Attack):
     """Remove rows and columns at random, and close the gaps.
 

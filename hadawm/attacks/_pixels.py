@@ -37,6 +37,12 @@ def luma(colours: Image) -> Image:
     return np.asarray(colours @ np.array(LUMA, colours.dtype))[..., None]
 
 
+def luma_bins(colours: Image, level: float) -> Image:
+    """Return the luma, (H, W), rounded to 8 bits. `level` is one 8-bit gray level in `colours`."""
+    # The small excess settles a luma of exactly n + ½ alike at every depth.
+    return np.asarray(luma(colours)[..., 0] / level + 0.5005).astype(np.uint8)
+
+
 def to_picture(image: Image) -> PIL.Image.Image:
     """Return the colours of `image` in 8 bits, in mode L or RGB."""
     pixels = np.atleast_3d(image)[..., : colour_channels(image)]

@@ -54,6 +54,33 @@ class Scale(Attack):
 
 
 @dataclass(frozen=True)
+class ScaleBack(Scale):
+    """Resize as :class:`Scale` does, and then back to the original size with the same filter.
+
+    Parameters
+    ----------
+    factor, resample : float, str
+        As for :class:`Scale`.
+
+    Raises
+    ------
+    ValueError
+        If a parameter is out of range.
+
+    Examples
+    --------
+    >>> hadawm.attacks.ScaleBack(0.5)(np.zeros((101, 203), np.uint8)).shape
+    (101, 203)
+    """
+
+    def apply(self, image: Image, rng: np.random.Generator) -> Image:
+        """Return `image` resized twice."""
+        resized = super().apply(image, rng)
+        down, across = np.divide(image.shape[:2], resized.shape[:2]).tolist()
+        return _resize(resized, down, across, self.resample)
+
+
+@dataclass(frozen=True)
 class Fit(Attack):
     """Resize with a Lanczos filter, up or down, until one side has a given length.
 

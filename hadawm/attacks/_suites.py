@@ -9,12 +9,23 @@ from hadawm._base.checks import as_choice
 from hadawm.attacks._attack import Attack, Chain, Identity
 from hadawm.attacks._bending import Barrel, Bend, Curl
 from hadawm.attacks._camera import Camera, Halftone, Screen
-from hadawm.attacks._codecs import AVIF, JPEG, Palette, WebP
-from hadawm.attacks._filters import Blur, Denoise, LocalContrast, Median
-from hadawm.attacks._framing import Crop, DropLines, Mirror, QuarterTurn, Screenshot
+from hadawm.attacks._codecs import AVIF, JPEG, JPEG2000, Palette, WebP
+from hadawm.attacks._filters import Blur, Denoise, LocalContrast, Mean, Median, MotionBlur, Sharpen
+from hadawm.attacks._framing import Crop, Cutout, DropLines, Mirror, QuarterTurn, Screenshot
 from hadawm.attacks._pasting import Caption, Paste
-from hadawm.attacks._resampling import Fit, Perspective, Rotate, Scale, Shear, Stretch
-from hadawm.attacks._values import ColourMatrix, Contrast, Gain, Gamma, Gray, Hue, Noise, SaltPepper
+from hadawm.attacks._resampling import Fit, Perspective, Rotate, Scale, ScaleBack, Shear, Stretch
+from hadawm.attacks._values import (
+    ColourMatrix,
+    Contrast,
+    Equalise,
+    Gain,
+    Gamma,
+    Gray,
+    Hue,
+    Noise,
+    SaltPepper,
+    Speckle,
+)
 
 
 def _videoseal() -> Iterator[Attack]:
@@ -79,6 +90,21 @@ def _wild() -> Iterator[Attack]:
     yield Stretch(0.45)
 
 
+def _classic() -> Iterator[Attack]:
+    """Yield what papers on block watermarks report. Each keeps the picture's size and place."""
+    yield Identity()
+    yield from map(JPEG, (90, 70, 50, 30))
+    yield from map(JPEG2000, (5, 10))
+    for variance in (0.001, 0.005):
+        yield Noise(255 * math.sqrt(variance)).named(f"noise-variance-{variance}")
+    yield from (Speckle(0.01), SaltPepper(0.01))
+    yield from (Median(3), Mean(3), Blur(1), MotionBlur(7), Sharpen(1))
+    yield from (Equalise(), Gamma(0.7), Cutout(0.25))
+    yield from map(ScaleBack, (0.5, 2))
+    for degrees in (5, 45):
+        yield (Rotate(degrees) + Rotate(-degrees)).named(f"rotate-back-{degrees}")
+
+
 _SUITES: dict[str, tuple[Attack, ...]] = {
     "paper": (
         JPEG(90),
@@ -130,6 +156,7 @@ _SUITES: dict[str, tuple[Attack, ...]] = {
     ),
     "videoseal": tuple(_videoseal()),
     "wild": tuple(_wild()),
+    "classic": tuple(_classic()),
 }
 
 SUITES = tuple(_SUITES)
@@ -141,9 +168,10 @@ def suite(name: str) -> dict[str, Attack]:
 
     Parameters
     ----------
-    name : {"paper", "standard", "hard", "videoseal", "wild"}
+    name : {"paper", "standard", "hard", "videoseal", "wild", "classic"}
         The 5 attacks of the paper's Table 5, 23 everyday ones, 12 severe ones, the 78 on which
-        Meta's VideoSeal is validated, or 20 of paper, screens and social media.
+        Meta's VideoSeal is validated, 20 of print, screens and social media, or the 23 that
+        papers on block watermarks report. :doc:`/guide/attacks` describes each suite.
 
     Returns
     -------

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from hadawm._base.checks import as_real
 from hadawm._base.images import LUMA, Image, channels, peak
 from hadawm.attacks._attack import Attack
-from hadawm.attacks._pixels import as_floats, luma, on_colours, stored
+from hadawm.attacks._pixels import as_floats, luma, luma_bins, on_colours, stored
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,39 @@ class Noise(Attack):
 
 
 @dataclass(frozen=True)
+class Speckle(Attack):
+    """Multiply each colour sample by 1 + n, where n is uniform noise of mean 0.
+
+    This is MATLAB's ``imnoise(image, "speckle", variance)``.
+
+    Parameters
+    ----------
+    variance : float
+        Of n, from 0 to 1.
+
+    Raises
+    ------
+    ValueError
+        If `variance` is out of range.
+
+    Examples
+    --------
+    >>> round(float(hadawm.attacks.Speckle(0.01)(np.full((256, 256), 0.5), rng=0).std()), 3)
+    0.05
+    """
+
+    variance: float
+
+    def __post_init__(self) -> None:
+        self._check("variance", as_real, least=0, most=1)
+
+    def apply(self, image: Image, rng: np.random.Generator) -> Image:
+        """Return `image` with noise."""
+        reach = (3 * self.variance) ** 0.5
+        return on_colours(image, lambda x: x * rng.uniform(1 - reach, 1 + reach, x.shape))
+
+
+@dataclass(frozen=True)
 class SaltPepper(Attack):
     """Set random colour samples to black or white, each as likely as the other.
 
@@ -77,13 +110,13 @@ class SaltPepper(Attack):
     def apply(self, image: Image, rng: np.random.Generator) -> Image:
         """Return `image` with specks."""
 
-        def speckle(colours: Image) -> Image:
+        def sprinkle(colours: Image) -> Image:
             draws = rng.random(colours.shape)
             colours[draws < self.density] = peak(image.dtype)
             colours[draws < self.density / 2] = 0
             return colours
 
-        return on_colours(image, speckle)
+        return on_colours(image, sprinkle)
 
 
 @dataclass(frozen=True)
@@ -196,6 +229,31 @@ class Contrast(Attack):
     def apply(self, image: Image, rng: np.random.Generator) -> Image:
         """Return `image` with its contrast changed."""
         return on_colours(image, lambda x: x * self.factor + luma(x).mean() * (1 - self.factor))
+
+
+@dataclass(frozen=True)
+class Equalise(Attack):
+    """Equalise the histogram of the whole picture's luma, in 256 bins.
+
+    A pixel's luma becomes the share of pixels that are no brighter. Red, green and blue all move
+    by that same amount. :class:`LocalContrast` does this tile by tile.
+
+    Examples
+    --------
+    >>> hadawm.attacks.Equalise()(np.array([[100, 101, 102, 103, 104]], np.uint8))
+    array([[ 51, 102, 153, 204, 255]], dtype=uint8)
+    """
+
+    def apply(self, image: Image, rng: np.random.Generator) -> Image:
+        """Return `image` equalised."""
+        level = peak(image.dtype) / 255
+
+        def equalise(colours: Image) -> Image:
+            bins = luma_bins(colours, level)
+            shares = np.bincount(bins.ravel(), minlength=256).cumsum() / bins.size
+            return np.asarray(colours + level * (255 * shares - np.arange(256))[bins, None])
+
+        return on_colours(image, equalise)
 
 
 @dataclass(frozen=True)

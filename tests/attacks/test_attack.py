@@ -13,7 +13,7 @@ from tests.attacks import needs_avif
 
 SUITES = {**attacks.suite("paper"), **attacks.suite("standard"), **attacks.suite("hard")}
 PHOTO = np.random.default_rng(0).integers(0, 256, (24, 32, 4), np.uint8)
-# The classes and options that only "videoseal" and "wild" use, at sizes that are quick.
+# The classes and options that only the other suites use, at sizes that are quick.
 OTHERS = [
     attacks.Barrel(0.12),
     attacks.Bend(4, spacing=16),
@@ -37,6 +37,14 @@ OTHERS = [
     attacks.Rotate(10, resample="nearest"),
     attacks.Screen(),
     attacks.get("negative").steps[0],
+    attacks.Cutout(0.25),
+    attacks.Equalise(),
+    attacks.JPEG2000(5),
+    attacks.Mean(3),
+    attacks.MotionBlur(5.5, degrees=30),
+    attacks.Sharpen(1),
+    attacks.Speckle(0.01),
+    attacks.ScaleBack(0.6, resample="nearest"),
 ]
 every_attack = pytest.mark.parametrize(
     "attack",
@@ -111,7 +119,7 @@ def test_a_name_means_one_attack_in_every_suite():
 
 def test_an_unknown_name_gets_the_valid_ones():
     with pytest.raises(
-        ValueError, match="'paper', 'standard', 'hard', 'videoseal', 'wild', got 'easy'"
+        ValueError, match="'paper', 'standard', 'hard', 'videoseal', 'wild', 'classic', got 'easy'"
     ):
         attacks.suite("easy")
     with pytest.raises(ValueError, match="got 'jpg'") as error:
@@ -266,6 +274,13 @@ def test_an_own_attack_that_returns_no_fitting_image_is_named(result):
         (lambda: attacks.Paste("photo", photos=PHOTO), "photos must be a list of images"),
         (lambda: attacks.Paste("photo", photos=[]), "photos must hold at least one"),
         (lambda: attacks.Paste("photo", photos=["a.png"]), r"photos\[0\] must be an array"),
+        (lambda: attacks.JPEG2000(0.1), "ratio must be between 1 and 1000"),
+        (lambda: attacks.Speckle(8), "variance must be between 0 and 1"),
+        (lambda: attacks.Mean(2), "size must be odd"),
+        (lambda: attacks.MotionBlur(0), "length must be between"),
+        (lambda: attacks.Sharpen(-1), "amount must be between"),
+        (lambda: attacks.Cutout(25), "area must be between 0 and 1"),
+        (lambda: attacks.ScaleBack(0), "factor must be between"),
         (lambda: Chain([]), "at least one attack"),
         (lambda: Chain(["mirror"]), "steps must hold attacks"),
         (lambda: Chain(Mirror()), "steps must be a sequence"),
