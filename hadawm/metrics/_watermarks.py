@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,29 +23,33 @@ def nc(a: ImageLike, b: ImageLike) -> float:
     Parameters
     ----------
     a, b : array_like
-        Two-valued arrays (bool, 0/1 or 0/255) of the same shape.
+        Bits, gray levels or any real numbers, in arrays of the same shape. Their scales need not
+        agree. Nothing is subtracted, so bits given as ±1 score otherwise than as 0 and 1.
 
     Returns
     -------
     float
-        From 0 to 1. Where the formula would divide by zero, it is 1 if both are all black
-        and 0 if only one is.
+        From −1 to 1, and from 0 if no value is negative. Where the formula would divide by zero,
+        it is 1 if both are all black and 0 if only one is.
 
     Raises
     ------
-    ValueError
-        If the shapes differ, or an array is empty or not two-valued.
+    TypeError, ValueError
+        If the shapes differ, or an array is empty or holds anything but finite real numbers.
 
     Examples
     --------
     >>> hadawm.metrics.nc([[1, 1], [0, 0]], [[1, 0], [1, 0]])
     0.5
+    >>> hadawm.metrics.nc([30, 40], [0.8, 0.6])
+    0.96
     """
     first, second = _pair(a, b)
-    whites = int(np.count_nonzero(first)), int(np.count_nonzero(second))
-    if 0 in whites:
-        return float(whites[0] == whites[1])
-    return int(np.count_nonzero(first & second)) / math.sqrt(whites[0] * whites[1])
+    x, y = _as_unit_values("a", first), _as_unit_values("b", second)
+    energies = _dot(x, x), _dot(y, y)
+    if 0 in energies:
+        return float(energies[0] == energies[1])
+    return max(-1.0, min(_dot(x, y) / math.sqrt(energies[0] * energies[1]), 1.0))
 
 
 def ber(a: ImageLike, b: ImageLike) -> float:
@@ -71,11 +76,26 @@ def ber(a: ImageLike, b: ImageLike) -> float:
     0.25
     """
     first, second = _pair(a, b)
-    return int(np.count_nonzero(first != second)) / first.size
+    return int(np.count_nonzero(as_bits("a", first) != as_bits("b", second))) / first.size
 
 
-def _pair(a: ImageLike, b: ImageLike) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+def _pair(a: ImageLike, b: ImageLike) -> tuple[NDArray[Any], NDArray[Any]]:
     first, second = as_array("a", a), as_array("b", b)
     if first.shape != second.shape:
         raise ValueError(f"a and b must have the same shape, got {first.shape} and {second.shape}")
-    return as_bits("a", first), as_bits("b", second)
+    return first, second
+
+
+def _as_unit_values(name: str, array: NDArray[Any]) -> NDArray[Any]:
+    """Return bools as they are, and numbers scaled into ±1, so that no square overflows."""
+    if array.dtype.kind not in "uif" or array.size == 0:
+        return as_bits(name, array)  # It refuses all but bools.
+    values = array.astype(np.float64)
+    if not math.isfinite(largest := np.abs(values).max()):
+        raise ValueError(f"{name} must hold finite numbers, got NaN or infinity")
+    return values / (largest or 1)
+
+
+def _dot(x: NDArray[Any], y: NDArray[Any]) -> float:
+    products = x * y
+    return float(np.count_nonzero(products) if products.dtype.kind == "b" else products.sum())

@@ -50,6 +50,34 @@ def test_watermark_metrics_equal_their_formulas():
     assert metrics.ber(a * 255, b) == np.mean(a != b)
 
 
+@pytest.mark.parametrize("scale", [1, 255, 1e-200, 1e200])
+def test_nc_takes_gray_and_real_values_on_any_scale(scale):
+    gray, real = photo((9, 7)), np.random.default_rng(0).normal(size=(9, 7))
+    for other in (gray, logo((9, 7)), -real):
+        x = other.astype(float)
+        cosine = np.sum(x * real) / np.linalg.norm(x) / np.linalg.norm(real)
+        assert metrics.nc(other, scale * real) == pytest.approx(cosine)
+    assert metrics.nc(gray, gray) == 1
+    assert metrics.nc(logo((9, 7)), logo((9, 7), seed=1) * scale) == metrics.nc(
+        logo((9, 7)), logo((9, 7), seed=1)
+    )
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("fpr", [0.01, 0.07, 0.29, 0.5, 1])
+def test_tpr_is_that_of_the_best_threshold_within_the_fpr(fpr, seed):
+    rng = np.random.default_rng(seed)
+    marked, unmarked = rng.normal(1, 1, 60).round(seed), rng.normal(0, 1, 100).round(seed)
+    allowed = [t for t in (*marked, math.inf) if np.mean(unmarked >= t) <= fpr]
+    assert metrics.tpr_at_fpr(marked, unmarked, fpr) == max(np.mean(marked >= t) for t in allowed)
+
+
+def test_a_tie_with_the_controls_is_no_detection():
+    assert metrics.tpr_at_fpr([1.0] * 10, [1.0] * 10, 0.5) == 0
+    assert metrics.tpr_at_fpr([True, False], [False] * 10, 0.1) == 0.5
+    assert metrics.tpr_at_fpr([math.inf, -math.inf], [-math.inf] * 49, 1 / 49) == 0.5
+
+
 def test_black_does_not_divide_by_zero():
     assert (metrics.nc([0, 0], [0, 0]), metrics.nc([0, 0], [0, 1])) == (1, 0)
 
@@ -61,6 +89,15 @@ def test_black_does_not_divide_by_zero():
         (lambda: metrics.mse(photo((8, 8)), photo((8, 8), "f4")), TypeError, "same dtype"),
         (lambda: metrics.ssim(photo((6, 8)), photo((6, 8))), ValueError, "at least 7×7"),
         (lambda: metrics.nc([[0, 1]], [[0], [1]]), ValueError, "same shape"),
+        (lambda: metrics.nc([0, 1], [0, math.nan]), ValueError, "b must hold finite"),
+        (lambda: metrics.nc([1j], [1]), TypeError, "a must be a bool or numeric"),
+        (lambda: metrics.nc([], []), ValueError, "a must not be empty"),
+        (lambda: metrics.tpr_at_fpr([1], [0] * 99, 0.01), ValueError, "least 100 .* got 99"),
+        (lambda: metrics.tpr_at_fpr([1], [0] * 99, 0), ValueError, "fpr must be above 0"),
+        (lambda: metrics.tpr_at_fpr([1], [0] * 99, 5), ValueError, "fpr must be between"),
+        (lambda: metrics.tpr_at_fpr([math.nan], [0], 1), ValueError, "marked must not hold NaN"),
+        (lambda: metrics.tpr_at_fpr([], [0], 1), ValueError, "marked must be a list of scores"),
+        (lambda: metrics.tpr_at_fpr([1], ["0"], 1), TypeError, "unmarked must hold numbers"),
         (lambda: metrics.ber([0, 1], [0, 7]), ValueError, "b must be two-valued"),
     ],
 )
