@@ -1,5 +1,6 @@
 """Running many independent tasks: in order, in a bounded window, with a progress bar."""
 
+import secrets
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, Future, wait
@@ -46,7 +47,7 @@ def _windowed(
     try:
         while True:
             for task in islice(tasks, window - len(pending)):
-                pending.append(executor.submit(function, task))
+                pending.append(executor.submit(_run_anew, function, task, secrets.token_hex(16)))
             if not pending:
                 return
             if _is_awaited(pending[0]):
@@ -61,6 +62,15 @@ def _windowed(
             future.cancel()
 
 
+def _run_anew(function: Callable[[_Task], _Result], task: _Task, nonce: str) -> _Result:
+    """Return ``function(task)``. The unused `nonce` makes each call's arguments unique.
+
+    Dask answers a call with the result of an earlier one that had equal arguments. That would be
+    wrong for a task that names a file which has changed since.
+    """
+    return function(task)
+
+
 def _is_awaited(future: object) -> bool:
     return isinstance(future, Future) and not future.done()
 
@@ -68,8 +78,7 @@ def _is_awaited(future: object) -> bool:
 def _workers(executor: Executor, pending: Iterable[Future[Any]]) -> int:
     """Count the workers that are seen to run. No executor tells its size in public."""
     client = getattr(executor, "_client", None)
-    if client is not None and hasattr(
-        client, "nthreads"
-    ):  # Dask's futures never say that they run.
+    # Dask's futures never say that they run, so its client is asked.
+    if client is not None and hasattr(client, "nthreads"):
         return int(sum(client.nthreads().values()))
     return sum(future.running() for future in pending)

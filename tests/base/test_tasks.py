@@ -1,6 +1,7 @@
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
@@ -42,6 +43,16 @@ def meet(task):
 def test_every_thread_of_a_dask_cluster_gets_a_task():
     with dask_executor(n_workers=2, threads_per_worker=20, processes=False) as executor:
         assert sorted(run(meet, range(40), executor)) == list(range(40))
+
+
+@pytest.mark.compiled
+def test_an_equal_task_runs_again(executor, tmp_path):
+    file = tmp_path / "note"
+    file.write_text("old")
+    earlier = run(Path.read_text, [file, file], executor)
+    assert next(earlier) == "old"  # The unfinished run keeps its results alive on the cluster.
+    file.write_text("new")
+    assert list(run(Path.read_text, [file], executor)) == ["new"]
 
 
 def test_a_stop_iteration_does_not_pass_for_the_end():
