@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
-from hadawm._base.checks import as_real
+from hadawm._base.checks import as_choice, as_real
 from hadawm._base.images import Image, ImageLike, as_cover, as_suspect
 from hadawm._message.format.keys import keys_for
 from hadawm._message.read.align import meshes
 from hadawm._message.read.regions import Region
-from hadawm._message.read.search import Reader, Reading
+from hadawm._message.read.search import Reading, Search, Strategy
+from hadawm._message.read.stages import EFFORTS
 from hadawm._message.write.embedding import LEAST_PSNR, embed
 
 
@@ -102,7 +104,11 @@ def embed_message(
 
 
 def extract_message(
-    image: ImageLike, secret: str | bytes, *, data_range: float | None = None
+    image: ImageLike,
+    secret: str | bytes,
+    *,
+    effort: Literal["full", "quick"] = "full",
+    data_range: float | None = None,
 ) -> Message | None:
     """Find the message that :func:`embed_message` hid, knowing only the secret.
 
@@ -117,6 +123,10 @@ def extract_message(
         The secret that the message was embedded with. A str stands for its UTF-8 bytes. If it
         opens nothing, spellings that look the same are tried: with accents composed or split,
         without white space around it, and with a final newline.
+    effort : {"full", "quick"}, default "full"
+        "quick" runs only the first stages of the search, for archives in which few pictures are
+        marked. It still reads copies that were cropped, scaled, turned or compressed. It misses
+        most that were photographed at a slant, bent, or pasted small into a larger picture.
     data_range : float, optional
         The value that counts as white, if that is not the dtype's.
 
@@ -129,7 +139,8 @@ def extract_message(
     Raises
     ------
     TypeError, ValueError
-        If `image` is not an image, or `secret` is empty or neither str nor bytes.
+        If `image` is not an image, `secret` is empty or neither str nor bytes, or `effort` is
+        unknown.
 
     Examples
     --------
@@ -137,15 +148,19 @@ def extract_message(
     >>> hadawm.extract_message(np.rot90(marked), "my secret")
     Message(data=b'id-7', text=None, scale=1.0, rotation=90.0, mirrored=False)
     """
-    keys = keys_for([as_secret("secret", secret)])
-    reader = Reader(Region.whole(*as_suspect("image", image, data_range)), keys)
-    found = None
-    for found in reader.readings():
-        if found.key.as_given:
-            break
-        # A message under the very secret that was given would still come first.
-        reader.keys = [key for key in keys if key.as_given]
-    return None if found is None else as_message(found)
+    keys, strategy = keys_for([as_secret("secret", secret)]), as_strategy(effort)
+    search = Search(Region.whole(*as_suspect("image", image, data_range)), keys, strategy)
+    reading = search.next_reading()
+    if reading is not None and not reading.key.as_given:
+        # A message under the spelling that was given comes first, even if it is harder to find.
+        search.narrow([key for key in keys if key.as_given])
+        reading = search.next_reading() or reading
+    return None if reading is None else as_message(reading)
+
+
+def as_strategy(effort: object) -> Strategy:
+    """Return the stages that an `effort` stands for."""
+    return EFFORTS[as_choice("effort", effort, EFFORTS)]
 
 
 def as_secret(name: str, value: object) -> bytes:

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence, Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hadawm._base.images import ImageLike, as_suspect
-from hadawm._message.api import Message, as_message, as_secret
+from hadawm._message.api import Message, as_message, as_secret, as_strategy
 from hadawm._message.format.keys import keys_for
 from hadawm._message.read.locating import locate
 from hadawm._message.read.regions import Region
-from hadawm._message.read.search import Reader
+from hadawm._message.read.search import Search
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +57,7 @@ def find_messages(
     image: ImageLike,
     secrets: str | bytes | Sequence[str | bytes],
     *,
+    effort: Literal["full", "quick"] = "full",
     data_range: float | None = None,
 ) -> list[Finding]:
     """Find every message in a picture, such as a collage or a splice of copies, and its place.
@@ -66,6 +68,8 @@ def find_messages(
         uint8, uint16 or float in [0, 1], of any size.
     secrets : str or bytes, or a sequence of them
         They share one search, so each further secret costs little.
+    effort : {"full", "quick"}, default "full"
+        As in :func:`extract_message`. "quick" does not take a splice of copies apart.
     data_range : float, optional
         The value that counts as white, if that is not the dtype's.
 
@@ -79,7 +83,8 @@ def find_messages(
     Raises
     ------
     TypeError, ValueError
-        If `image` is not an image, there is no secret, or one is empty or neither str nor bytes.
+        If `image` is not an image, there is no secret, one is empty or neither str nor bytes, or
+        `effort` is unknown.
 
     See Also
     --------
@@ -95,18 +100,19 @@ def find_messages(
     Ann 1 6...%
     Bob 1 3...%
     """
-    keys = keys_for(_as_secrets(secrets))
-    reader = Reader(Region.whole(*as_suspect("image", image, data_range)), keys)
+    keys, strategy = keys_for(_as_secrets(secrets)), as_strategy(effort)
+    search = Search(Region.whole(*as_suspect("image", image, data_range)), keys, strategy)
     found: dict[tuple[int, bytes, bool], Finding] = {}
-    for reading in reader.readings():
-        owner, (data, is_text, _) = reading.key.owner, reading.payload
-        taken, known = reader.taken[owner], found.get((owner, data, is_text))
-        mask = locate(reading, [mask for mask in taken if known is None or mask is not known.mask])
-        if known is None:
-            found[owner, data, is_text] = Finding(as_message(reading), owner, mask)
-            taken.append(mask)
+    while reading := search.next_reading():
+        index, payload = reading.key.secret_index, reading.payload
+        identity = index, payload.data, payload.is_text
+        rivals = [f.mask for other, f in found.items() if other[0] == index and other != identity]
+        mask = locate(reading, rivals)
+        search.claim(reading, mask)
+        if identity in found:
+            found[identity] = replace(found[identity], mask=found[identity].mask | mask)
         else:
-            np.logical_or(known.mask, mask, out=known.mask)
+            found[identity] = Finding(as_message(reading), index, mask)
     for finding in found.values():
         finding.mask.setflags(write=False)
     return sorted(found.values(), key=lambda finding: -np.count_nonzero(finding.mask))

@@ -176,7 +176,7 @@ def squares_kernel(plane, side, sums):
     sums[:rows, :columns] += squares.sum(axis=(1, 3))
 
 
-def resemble_kernel(plane, period, sums):
+def lagged_products_kernel(plane, period, sums):
     half = period // 2
     across, down = np.zeros((2, *plane.shape))
     across[:, half:-half] = plane[:, :-period] * 1.0 * plane[:, period:]

@@ -8,12 +8,12 @@ from scipy import ndimage
 from hadawm._message.format import code
 from hadawm._message.format.format2 import Format2
 from hadawm._message.format.frame import Payload
-from hadawm._message.format.keys import Key
+from hadawm._message.format.keys import TileKey
 from hadawm._message.format.tile import sample
 from hadawm._message.read.align import meshes
 from tests.message import naive
 
-KEY, PAYLOAD = Key(b"secret", Format2), Payload(b"order 4711", True, 1)
+KEY, PAYLOAD = TileKey(b"secret", Format2), Payload(b"order 4711", True, 1)
 LAYOUT = KEY.layout
 WORD = code.encode(KEY.cipher.seal(PAYLOAD))
 TILE = sample(LAYOUT.pilots + KEY.data(PAYLOAD), 90)

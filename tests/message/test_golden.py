@@ -13,7 +13,7 @@ from PIL import Image
 import hadawm
 from hadawm._message.format import code
 from hadawm._message.format.frame import Payload
-from hadawm._message.format.keys import FORMATS, Key
+from hadawm._message.format.keys import FORMATS, TileKey
 from hadawm._message.format.tile import harmonics, sample
 from tests.message import naive
 
@@ -39,7 +39,7 @@ def second_writer(version, secret, word):
     ("kind", "vector"), [(kind, vector) for kind in FORMATS for vector in GOLDEN[kind]["vectors"]]
 )
 def test_each_stage_gives_its_vector(kind, vector):
-    key = Key(vector["secret"].encode(), kind)
+    key = TileKey(vector["secret"].encode(), kind)
     payload = Payload(bytes.fromhex(vector["data"]), vector["is_text"], vector["zoom"])
     frame = key.cipher.seal(payload)
     word = code.encode(frame)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from hadawm._base.keystream import shuffle, signs
 from hadawm._message.format.code import LENGTH
-from hadawm._message.format.tile import ACROSS, DOWN, Layout, Plane, Spectrum
+from hadawm._message.format.tile import ACROSS, DOWN, Plane, Spectrum, TileLayout
 
 _BLOCKS = 11
 _PERIOD = 8 * _BLOCKS
@@ -30,7 +30,7 @@ _POWER = abs(_DOWN) ** 2 @ np.isin(np.arange(44**2), _PLACES).reshape(44, 44) @ 
 _MIRRORED = np.where(ACROSS % (_PERIOD // 2), 2, 1).astype(np.float32)
 
 
-class Format1(Layout):
+class Format1(TileLayout):
     """15 chips in each of 11×11 blocks, one in six of them a pilot."""
 
     VERSION, PERIOD, LAYERS, CAPACITIES = 1, _PERIOD, 1, (16, 32, 64)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from hadawm._base.keystream import shuffle, signs, stream
 from hadawm._message.format.code import LENGTH
-from hadawm._message.format.tile import ACROSS, DOWN, RADIUS, Layout, Plane, Spectrum
+from hadawm._message.format.tile import ACROSS, DOWN, RADIUS, Plane, Spectrum, TileLayout
 
 # Harmonics from coarse to fine, in groups that hold one pilot each. The coarse ones have more
 # pilots, since a small or blurred copy must be recognised by them alone.
@@ -32,7 +32,7 @@ _AMPLITUDES = np.array(
 )
 
 
-class Format2(Layout):
+class Format2(TileLayout):
     """750 harmonics, each with one chip in its real part and one in its imaginary part."""
 
     # The period is no multiple of 4, so JPEG's blocks fall on the repeats in 16 different ways.

@@ -11,23 +11,25 @@ from hadawm._message.format import code
 from hadawm._message.format.format1 import Format1
 from hadawm._message.format.format2 import Format2
 from hadawm._message.format.frame import Cipher, Payload
-from hadawm._message.format.tile import Layout, Spectrum
+from hadawm._message.format.tile import Spectrum, TileLayout
 
 FORMATS = (Format2, Format1)
 """Every format, the newest first."""
 
 
 @dataclass(frozen=True, eq=False)
-class Key:
-    """One spelling of one secret, in one format. `owner` is the secret's place in the list."""
+class TileKey:
+    """One spelling of one secret, in one format."""
 
     secret: bytes = field(repr=False)
-    format: type[Format1 | Format2]
-    owner: int = 0
+    format: type[TileLayout]
+    secret_index: int = 0
+    """The secret's place in the user's list."""
     as_given: bool = True
+    """Whether this is the spelling that the user gave, and not one that looks the same."""
 
     @functools.cached_property
-    def layout(self) -> Layout:
+    def layout(self) -> TileLayout:
         """The places and signs of the tile's chips."""
         return self.format(self.secret)
 
@@ -41,15 +43,17 @@ class Key:
         return self.layout.data(code.encode(self.cipher.seal(payload)))
 
 
-def keys_for(secrets: Sequence[bytes]) -> list[Key]:
+def keys_for(secrets: Sequence[bytes]) -> list[TileKey]:
     """Return a key for each format and each spelling, those of the secrets as given first."""
     spellings: dict[bytes, tuple[int, bool]] = {}
-    for owner, secret in enumerate(secrets):
-        spellings.setdefault(secret, (owner, True))
-    for owner, secret in enumerate(secrets):
+    for secret_index, secret in enumerate(secrets):
+        spellings.setdefault(secret, (secret_index, True))
+    for secret_index, secret in enumerate(secrets):
         for spelling in _lookalikes(secret):
-            spellings.setdefault(spelling, (owner, False))
-    return [Key(secret, kind, *origin) for secret, origin in spellings.items() for kind in FORMATS]
+            spellings.setdefault(spelling, (secret_index, False))
+    return [
+        TileKey(secret, kind, *origin) for secret, origin in spellings.items() for kind in FORMATS
+    ]
 
 
 def _lookalikes(secret: bytes) -> Iterator[bytes]:

@@ -23,7 +23,7 @@ ACROSS = np.arange(GRID // 2 + 1)[None, :]
 RADIUS = np.hypot(DOWN, ACROSS).astype(np.float32)
 
 
-class Layout(ABC):
+class TileLayout(ABC):
     """Where one secret puts the pilots and the coded bits of one format."""
 
     VERSION: ClassVar[int]
@@ -36,6 +36,9 @@ class Layout(ABC):
 
     pilots: Spectrum
     """The part of the tile that depends on the secret alone."""
+
+    @abstractmethod
+    def __init__(self, secret: bytes) -> None: ...
 
     @property
     @abstractmethod

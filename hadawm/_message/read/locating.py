@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -32,14 +34,14 @@ def locate(reading: Reading, rivals: list[NDArray[np.bool_]]) -> NDArray[np.bool
     for a faint one.
     """
     region, track = _widen(reading.region, reading.track)
-    white = region.whiten(layers=reading.key.format.LAYERS)
+    whitened = region.whiten(layers=reading.key.format.LAYERS)
     # The pilots are left out, since every message under this secret has them.
     data = reading.key.data(reading.payload)
     # A mesh that bends can find a little of the mark anywhere, so it starts from what is sure.
     free, evidence = region.outside(rivals), 0.0
     for bends in (False, True):
-        moved = tracking.follow(white, track, data, 0, free, bends=bends)
-        found = tracking.survey(white, moved, moved.fold(white).template(data, 0))
+        moved = tracking.follow(whitened, track, data, 0, free, bends=bends)
+        found = tracking.survey(whitened, moved, moved.fold(whitened).template(data, 0))
         found = found._replace(match=free * found.match)
         inside = _without_specks(_divide(found, moved.weights), moved.period() / CELL)
         if found.match[inside].sum() > _WORTH_BENDING * evidence:
@@ -65,7 +67,7 @@ def _widen(region: Region, track: Track) -> tuple[Region, Track]:
         range(max(span.start - margin, 0), min(span.stop + margin, side))
         for span, side in zip((region.rows, region.columns), region.image.shape, strict=False)
     )
-    wider = region._replace(rows=rows, columns=columns)
+    wider = replace(region, rows=rows, columns=columns)
     if (rows, columns) == (region.rows, region.columns):
         return region, track
     down = (region.rows.start - rows.start) / region.factor

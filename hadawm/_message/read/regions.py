@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,23 +13,19 @@ from numpy.typing import NDArray
 from hadawm._base.images import Image
 from hadawm._message.format import pixels
 from hadawm._message.format.tile import Plane
-from hadawm._message.read import whitening
+from hadawm._message.read import thresholds, whitening
 from hadawm._message.read.align import meshes
-from hadawm._message.read.align.meshes import CELL, Cells
+from hadawm._message.read.align.meshes import CELL, Cells, Pose
 from hadawm._message.read.whitening import BLOCK, Whitened
 
-_MAX_PIXELS = 800_000
-_MAX_REGIONS = 16
-_LIKELY_SIDE = 700
-_LEAST_SIDE = 44
 _STRIP_PIXELS = 70_000
-_LEAST_PAPER, _INK_LEVELS = 0.5, (4, 16)
 
 
-class Region(NamedTuple):
+@dataclass(frozen=True)
+class Region:
     """Part of an image whose white is `white`, to be read `factor` times smaller."""
 
-    image: Image
+    image: Image = field(compare=False, repr=False)
     white: float
     factor: int
     rows: range
@@ -47,6 +43,22 @@ class Region(NamedTuple):
         """The height and width once shrunk."""
         return len(self.rows) // self.factor, len(self.columns) // self.factor
 
+    @property
+    def area(self) -> int:
+        """The number of pixels once shrunk."""
+        return math.prod(self.shape)
+
+    @property
+    def from_picture(self) -> Pose:
+        """The map from the image's pixels to this region's, with centres at whole numbers."""
+        middle = (self.factor - 1) / 2
+        shift = meshes.translation(-self.columns.start - middle, -self.rows.start - middle)
+        return np.asarray(np.diag([1 / self.factor, 1 / self.factor, 1]) @ shift)
+
+    def shrunk(self, factor: int) -> Region:
+        """Return the same part of the image, to be read `factor` times smaller than the image."""
+        return replace(self, factor=factor)
+
     def layers(self, start: int, stop: int) -> Plane:
         """Return these rows of the shrunk region's luma and, if the image has colour, chroma."""
         rows = self.rows[start * self.factor : stop * self.factor]
@@ -63,26 +75,26 @@ class Region(NamedTuple):
         step = max(round(math.sqrt(math.prod(self.shape)) / 400), 1)
         if (
             np.mean(np.atleast_3d(self.image)[:: 8 * step, :: 8 * step, 0] == self.white)
-            < _LEAST_PAPER
+            < thresholds.LEAST_PAPER
         ):
             return []
         luma = pixels.layers(self.image[::step, ::step], self.white, 1)[0]
         if not (dark := luma[luma < 128]).size:
             return []
-        limits = (np.quantile(dark, 0.01) + _INK_LEVELS).tolist()
-        return [self._replace(ink=(limit, float(dark[dark < limit].mean()))) for limit in limits]
+        limits = (np.quantile(dark, 0.01) + thresholds.INK_LEVELS).tolist()
+        return [replace(self, ink=(limit, float(dark[dark < limit].mean()))) for limit in limits]
 
     def whiten(self, floor: float = whitening.FLOOR, step: int = 4, layers: int = 2) -> Whitened:
         """Return up to so many whitened layers, made by strips. Blank chroma is left out."""
         height, width = self.shape
         layers = min(layers, 1 if self.ink else pixels.layer_count(self.image))
-        white = np.empty((layers, height, width), np.int16)
+        whitened = np.empty((layers, height, width), np.int16)
         rows = BLOCK * max(_STRIP_PIXELS // (BLOCK * width), 4)
         for top in range(0, height, rows):
             start = max(top - BLOCK, 0)
             strip = whitening.whiten(self.layers(start, top + rows + BLOCK)[:layers], floor, step)
-            white[:, top : top + rows] = strip[:, top - start :][:, :rows]
-        return white if white[1:, ::3].any() else white[:1]
+            whitened[:, top : top + rows] = strip[:, top - start :][:, :rows]
+        return whitened if whitened[1:, ::3].any() else whitened[:1]
 
     def outside(self, masks: Iterable[NDArray[np.bool_]]) -> Cells:
         """Return 1 for each cell whose middle is in none of these masks of the image, else 0."""
@@ -99,24 +111,28 @@ class Region(NamedTuple):
         """Return regions that cover this one at `factor`, or none if that would take too many."""
         height, width = len(self.rows), len(self.columns)
         rows = columns = 1
-        while height * width > _MAX_PIXELS * factor**2 * rows * columns:
+        while height * width > thresholds.LARGEST_AREA * factor**2 * rows * columns:
             if height / rows > width / columns:
                 rows += 1
             else:
                 columns += 1
-            if rows * columns > _MAX_REGIONS:
+            if rows * columns > thresholds.MOST_SECTIONS:
                 return []
         parts = itertools.product(_divide(self.rows, rows), _divide(self.columns, columns))
-        return [self._replace(factor=factor, rows=down, columns=across) for down, across in parts]
+        return [replace(self, factor=factor, rows=down, columns=across) for down, across in parts]
 
     def factors(self) -> list[int]:
         """Return the powers of two by which to shrink this region, the likeliest first."""
         height, width = self.shape
         powers = [
             0,
-            *(power for power in range(1, 9) if min(height, width) >= _LEAST_SIDE << power),
+            *(
+                power
+                for power in range(1, 9)
+                if min(height, width) >= 2 * thresholds.SMALLEST_SIDE << power
+            ),
         ]
-        likeliest = math.log2(math.sqrt(height * width) / _LIKELY_SIDE)
+        likeliest = math.log2(math.sqrt(height * width) / thresholds.LIKELY_SIDE)
         return [1 << power for power in sorted(powers, key=lambda power: abs(power - likeliest))]
 
 

@@ -7,10 +7,11 @@ import math
 
 from hadawm._base.images import Image
 from hadawm._message.format.frame import Payload
-from hadawm._message.format.keys import FORMATS, Key
+from hadawm._message.format.keys import FORMATS, TileKey
 from hadawm._message.format.zooming import zoom_for
+from hadawm._message.read import stages
 from hadawm._message.read.regions import Region
-from hadawm._message.read.search import Reader
+from hadawm._message.read.search import Search
 from hadawm._message.write.writing import write
 
 _LEAST_SIDE = 88
@@ -27,7 +28,7 @@ def embed(
     if min(height, width) < _LEAST_SIDE:
         least = f"{_LEAST_SIDE}×{_LEAST_SIDE}"
         raise ValueError(f"cover must be at least {least} pixels, got {height}×{width}")
-    keys = [Key(secret, kind) for kind in FORMATS]
+    keys = [TileKey(secret, kind) for kind in FORMATS]
     most = FORMATS[0].CAPACITIES[-1]
     if len(data) > most:
         unit = " in UTF-8" if is_text else ""
@@ -35,8 +36,8 @@ def embed(
 
     payload = Payload(data, is_text, zoom_for(height, width))
     # Two messages in one place would each erase half of the other, and either might be read.
-    earlier = Reader(Region.whole(image, white), keys).unmoved()
-    if any(reading.payload != payload for reading in earlier):
+    earlier = Search(Region.whole(image, white), keys, stages.FULL.only("unmoved")).next_reading()
+    if earlier is not None and earlier.payload != payload:
         raise ValueError(
             "cover already carries another message under this secret; "
             "mark the original, or use another secret"

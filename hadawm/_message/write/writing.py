@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Sequence
 
 import numpy as np
 
 from hadawm._base.images import Image
 from hadawm._message.format.frame import Payload
-from hadawm._message.format.keys import Key
+from hadawm._message.format.keys import TileKey
 from hadawm._message.format.tile import RADIUS, sample
+from hadawm._message.read import stages
 from hadawm._message.read.regions import Region
-from hadawm._message.read.search import Reader
+from hadawm._message.read.search import Search
 from hadawm._message.write.marking import mark
 
 
 def write(
-    cover: Image, white: float, keys: Sequence[Key], payload: Payload, psnr: float
+    cover: Image, white: float, keys: Sequence[TileKey], payload: Payload, psnr: float
 ) -> Image | None:
     """Return a marked copy from which `payload` has been read, or None if there is none.
 
@@ -30,9 +30,9 @@ def write(
     for key, emphasis, in_full in drafts + [(key, usual, True) for key in keys[1:]]:
         tile = sample((key.layout.pilots + key.data(payload)) * emphasis, key.format.PERIOD)
         marked = mark(cover, white, tile, payload.zoom, psnr, in_full=in_full)
-        reader = Reader(Region.whole(marked, white), [key])
         # While a stronger draft is to be had, one that is only just readable will not do.
-        readings = itertools.chain(reader.unmoved(), reader.faint() if in_full else ())
-        if any(reading.payload == payload for reading in readings):
+        strategy = stages.FULL.only("unmoved", "faint") if in_full else stages.FULL.only("unmoved")
+        reading = Search(Region.whole(marked, white), [key], strategy).next_reading()
+        if reading is not None and reading.payload == payload:
             return marked
     return None

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hadawm._message.format.frame import Cipher, Payload
-from hadawm._message.format.keys import FORMATS, Key
+from hadawm._message.format.keys import FORMATS, TileKey
 from tests.message import naive
 
 FORMAT = 2, (8, 16, 32, 64)
@@ -13,7 +13,7 @@ PAYLOADS = st.builds(Payload, st.binary(max_size=64), st.booleans(), st.integers
 
 @given(st.binary(min_size=1), st.sampled_from(FORMATS), PAYLOADS)
 def test_a_frame_follows_the_format_and_opens(secret, kind, payload):
-    cipher = Key(secret, kind).cipher
+    cipher = TileKey(secret, kind).cipher
     assert cipher.seal(payload) == naive.frame(kind.VERSION, secret, *payload)
     assert cipher.open(cipher.seal(payload)) == payload
 

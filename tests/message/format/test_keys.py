@@ -13,7 +13,7 @@ COMPOSED, SPLIT = (unicodedata.normalize(form, "clé") for form in ("NFC", "NFD"
 
 
 def spellings(*secrets):
-    return [(key.secret, key.owner, key.as_given) for key in keys_for(secrets)][::2]
+    return [(key.secret, key.secret_index, key.as_given) for key in keys_for(secrets)][::2]
 
 
 def test_secrets_as_given_come_first_and_keep_their_place():

@@ -1,5 +1,3 @@
-import itertools
-
 import numpy as np
 import pytest
 
@@ -7,18 +5,21 @@ from hadawm import attacks
 from hadawm._message.format.frame import TAG_BYTES, Cipher
 from hadawm._message.format.keys import keys_for
 from hadawm._message.format.tile import sample
-from hadawm._message.read import search
+from hadawm._message.read import stages, thresholds
 from hadawm._message.read.align import meshes
-from hadawm._message.read.pose import clues
 from hadawm._message.read.regions import Region
+from hadawm._message.read.search import Search
 from tests.message import scenes
 from tests.message.scenes import KEY, LAYOUT, PAYLOAD, UNMOVED
 
 pytestmark = pytest.mark.usefixtures("quick")
 
 
-def reader(image, keys=(KEY,)):
-    return search.Reader(Region.whole(image, 1.0), keys)
+IN_PLACE = stages.FULL.only("unmoved")
+
+
+def read(image, strategy=stages.FULL, keys=(KEY,)):
+    return Search(Region.whole(image, 1.0), keys, strategy).next_reading()
 
 
 @pytest.fixture
@@ -30,27 +31,27 @@ def refused(monkeypatch):
 
 
 def test_the_bound_on_false_results_is_as_documented():
-    assert search.MAX_TAGS / 256**TAG_BYTES < 3.6e-10
+    assert thresholds.MOST_TAGS / 256**TAG_BYTES < 3.6e-10
 
 
 def test_all_formats_and_spellings_of_a_secret_share_one_count_of_tags(monkeypatch, refused):
-    monkeypatch.setattr(search, "MAX_TAGS", 5)
-    monkeypatch.setattr(search, "_GIVEN_MATCH", 0)
+    monkeypatch.setattr(thresholds, "MOST_TAGS", 5)
+    monkeypatch.setattr(thresholds, "SAMPLE_MATCH", 0)
     image = scenes.picture(UNMOVED, (60, 100))
     for secrets in ([b"secret"], [b"secret", b"other"]):
         refused.clear()
-        assert list(reader(image, keys_for(secrets)).unmoved()) == []
+        assert read(image, IN_PLACE, keys_for(secrets)) is None
         assert len(refused) == 5 * len(secrets)
 
 
 def test_the_whole_search_keeps_to_the_count(monkeypatch, refused):
-    monkeypatch.setattr(search, "MAX_TAGS", 13)
-    assert list(reader(scenes.picture(UNMOVED, (60, 70))).readings()) == []
+    monkeypatch.setattr(thresholds, "MOST_TAGS", 13)
+    assert read(scenes.picture(UNMOVED, (60, 70))) is None
     assert len(refused) == 13
 
 
 def test_no_tag_is_tried_where_the_pilots_are_absent(refused):
-    assert list(reader(np.random.default_rng(0).random((64, 64))).readings()) == []
+    assert read(np.random.default_rng(0).random((64, 64))) is None
     assert refused == []
 
 
@@ -66,10 +67,14 @@ def test_no_tag_is_tried_where_the_pilots_are_absent(refused):
 )
 def test_a_reading_has_the_payload_and_the_tiles_sides(basis, shape):
     pose = meshes.translation(0.15, 0.44) @ meshes.from_basis(basis)
-    reading = next(reader(scenes.picture(pose, shape)).readings())
+    reading = read(scenes.picture(pose, shape))
     sides = reading.region.factor * meshes.sides(reading.track.mesh, reading.track.weights)
     assert reading.payload == PAYLOAD
     np.testing.assert_allclose(sides.T, basis, atol=0.3)
+    middle = shape[1] / 2, shape[0] / 2, 1
+    u, v, depth = reading.pose @ middle
+    error = (np.array([u, v]) / depth - (pose @ middle)[:2] + 0.5) % 1 - 0.5
+    assert np.abs(error @ basis).max() < 0.4
 
 
 def test_an_unmoved_mark_is_read_from_all_strips_if_one_is_not_enough():
@@ -77,23 +82,17 @@ def test_an_unmoved_mark_is_read_from_all_strips_if_one_is_not_enough():
     # The middle strip has the pilots, but no frame.
     pilots = np.tile(sample(LAYOUT.pilots, 90)[0], (3, 1))
     image[96:192] = 0.5 + (pilots / pilots.std())[96:192] / 128
-    assert [reading.payload for reading in reader(image).unmoved()] == [PAYLOAD]
+    assert read(image, IN_PLACE).payload == PAYLOAD
     image[:96] = image[192:] = 0.5
-    assert list(reader(image).unmoved()) == []
+    assert read(image, IN_PLACE) is None
 
 
 def test_a_steep_view_is_read_by_its_outline(monkeypatch):
-    monkeypatch.setattr(clues, "_STRAIGHT_AREA", 400**2)
+    monkeypatch.setattr(thresholds, "STRAIGHT_AREA", 400**2)
     image = attacks.Perspective(0.3, inward=True)(scenes.picture(UNMOVED, (360, 360)), rng=4)
-    region = Region.whole(image, 1.0)
-    white = region.whiten()
-    group = itertools.chain(*clues._slanted(region, white))
-    assert next(reader(image)._try(region, white, group)).payload == PAYLOAD
+    assert read(image, stages.FULL.only("outline", "direct", "homography")).payload == PAYLOAD
 
 
-def test_a_small_image_is_tried_as_a_crop_at_each_zoom_that_fits(monkeypatch):
-    shapes = []
-    monkeypatch.setattr(clues, "gather", lambda *_: [])
-    monkeypatch.setattr(clues, "upright", lambda white: shapes.append(white.shape) or [])
-    assert list(reader(np.zeros((200, 260))).readings()) == []
-    assert shapes == [(1, 100, 130), (1, 66, 86)]
+def test_a_misspelt_stage_is_refused():
+    with pytest.raises(ValueError, match="no stage or step is named 'latice'"):
+        stages.FULL.without("latice")

@@ -10,8 +10,9 @@ from PIL import Image, ImageDraw
 
 from hadawm import attacks, embed_message, extract_message, metrics
 from hadawm._message.format.keys import keys_for
+from hadawm._message.read import stages
 from hadawm._message.read.regions import Region
-from hadawm._message.read.search import Reader
+from hadawm._message.read.search import Search
 from tests import samples
 from tests.message import naive
 
@@ -150,7 +151,7 @@ def test_a_busy_cover_is_told_a_psnr_that_works(kind):
 @pytest.mark.parametrize(("shape", "version"), [((96, 96, 3), 2), ((250, 250), 2), ((90, 90), 1)])
 def test_format_1_is_written_only_where_format_2_does_not_read_back(shape, version):
     marked = embed_message(samples.photo(shape), UUID, "secret")
-    reading = next(Reader(Region.whole(marked, 255), keys_for([b"secret"])).readings())
+    reading = Search(Region.whole(marked, 255), keys_for([b"secret"]), stages.FULL).next_reading()
     assert version == reading.key.format.VERSION
 
 
@@ -162,7 +163,7 @@ def test_a_mark_that_rounds_away_is_told_to_use_more_bits():
 
 
 def test_an_image_that_does_not_read_back_is_never_returned(monkeypatch):
-    monkeypatch.setattr(Reader, "_decode", lambda *_: None)
+    monkeypatch.setattr(Search, "decode", lambda *_: None)
     with pytest.raises(ValueError, match=r"hold 2 bytes at psnr=24; use a larger cover$"):
         embed_message(FLAT, "hi", "secret", psnr=24)
 

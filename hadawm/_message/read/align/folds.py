@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hadawm._message.format.tile import ACROSS, DOWN, RADIUS, Layout, Plane, Spectrum
+from hadawm._message.format.tile import ACROSS, DOWN, RADIUS, Plane, Spectrum, TileLayout
 from hadawm._message.read.align.meshes import Pose, product, translation
 
 # The rings of harmonics on which the mark's gain is measured. They overlap, and sum to one.
@@ -52,7 +52,7 @@ class Fold:
         scores = terms.sum(axis=(1, 2)) / (np.linalg.norm(terms, axis=(1, 2)) + 1e-30)
         return float(np.linalg.norm(scores))
 
-    def evidence(self, layout: Layout) -> NDArray[np.floating]:
+    def evidence(self, layout: TileLayout) -> NDArray[np.floating]:
         """Return the evidence for each coded bit of an aligned fold: positive for 0.
 
         Each harmonic of each layer is weighted by the mark's gain there over the power there.
@@ -87,7 +87,7 @@ class Fold:
         return np.asarray((gains @ _RINGS).reshape(deviation.shape) * deviation, np.float32)
 
 
-class Views:
+class Orientations:
     """A one-layer fold under every quarter turn, mirroring and shift, and as a negative."""
 
     def __init__(self, spectrum: Spectrum, period: float) -> None:

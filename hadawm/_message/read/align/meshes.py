@@ -43,6 +43,11 @@ def from_basis(basis: NDArray[np.floating]) -> Pose:
     return np.array([[d / area, -c / area, 0], [-b / area, a / area, 0], [0, 0, 1]])
 
 
+def upright(period: float) -> Pose:
+    """Return the pose of a tile that lies as it was written."""
+    return from_basis(period * np.eye(2))
+
+
 def cells(shape: tuple[int, ...]) -> tuple[int, int]:
     """Return the rows and columns of cells that cover a plane."""
     return -(-shape[-2] // CELL), -(-shape[-1] // CELL)
@@ -70,10 +75,10 @@ def only(area: Area, shape: tuple[int, ...]) -> Cells:
     return weights
 
 
-def blank(white: Whitened, chosen: NDArray[np.bool_]) -> None:
+def blank(whitened: Whitened, chosen: NDArray[np.bool_]) -> None:
     """Set the chosen cells of each layer to zero."""
     for row in np.flatnonzero(chosen.any(axis=1)):
-        white[:, row * CELL : (row + 1) * CELL] *= ~chosen[row].repeat(CELL)[: white.shape[2]]
+        whitened[:, row * CELL : (row + 1) * CELL] *= ~chosen[row].repeat(CELL)[: whitened.shape[2]]
 
 
 def lay(pose: Pose, rows: int, columns: int) -> Mesh:
@@ -91,21 +96,21 @@ def sides(mesh: Mesh, weights: Cells) -> NDArray[np.float64]:
     return np.array([[d, -b], [-c, a]], np.float64) / float(a * d - b * c or 1e-12)
 
 
-def fold(white: Whitened, mesh: Mesh, weights: Cells) -> Spectrum:
+def fold(whitened: Whitened, mesh: Mesh, weights: Cells) -> Spectrum:
     """Return the spectrum of the weighted sum of the tile's repeats, for each layer."""
-    bins, corners = np.zeros((len(white), _BINS**2), np.float32), _in_bins(mesh)
-    _fold(kernel_input(white), corners, corners[:, 0].copy(), kernel_input(weights, "f4"), bins)
+    bins, corners = np.zeros((len(whitened), _BINS**2), np.float32), _in_bins(mesh)
+    _fold(kernel_input(whitened), corners, corners[:, 0].copy(), kernel_input(weights, "f4"), bins)
     return harmonics(bins.reshape(-1, _BINS, _BINS))
 
 
-def compare(white: Whitened, mesh: Mesh, template: Spectrum) -> Plane:
+def compare(whitened: Whitened, mesh: Mesh, template: Spectrum) -> Plane:
     """Return each cell's product with the template, with its slopes in u and v, and with itself.
 
     The shape is (4, layers, rows, columns).
     """
     slopes = 2j * np.pi * ACROSS, 2j * np.pi * DOWN
-    sums, corners = np.zeros((len(white), *cells(white.shape), 4), np.float32), _in_bins(mesh)
-    for layer, spectrum, result in zip(white, template, sums, strict=False):
+    sums, corners = np.zeros((len(whitened), *cells(whitened.shape), 4), np.float32), _in_bins(mesh)
+    for layer, spectrum, result in zip(whitened, template, sums, strict=False):
         tiles = sample(np.array([spectrum, *(spectrum * slope for slope in slopes)]), _BINS)
         _compare(
             kernel_input(layer),
@@ -147,14 +152,14 @@ def _trace(corners: NDArray[np.int64], y: int, starts: NDArray[np.int64]) -> Non
 
 @kernel
 def _fold(
-    white: Whitened,
+    whitened: Whitened,
     corners: NDArray[np.int64],
     starts: NDArray[np.int64],
     weights: Cells,
     bins: Plane,
 ) -> None:
     """Add each pixel of one layer, or of two, to its bin."""
-    for y in range(white.shape[1]):
+    for y in range(whitened.shape[1]):
         _trace(corners, y, starts)
         for column in range(weights.shape[1]):
             weight = weights[y // CELL, column]
@@ -162,11 +167,11 @@ def _fold(
                 continue
             u, v = starts[0, column], starts[1, column]
             across, down = (starts[0, column + 1] - u) // CELL, (starts[1, column + 1] - v) // CELL
-            for x in range(column * CELL, min(column * CELL + CELL, white.shape[2])):
+            for x in range(column * CELL, min(column * CELL + CELL, whitened.shape[2])):
                 place = _bin(u, v)
-                bins[0, place] += weight * np.float32(white[0, y, np.uint64(x)])
-                if len(white) == 2:
-                    bins[1, place] += weight * np.float32(white[1, y, np.uint64(x)])
+                bins[0, place] += weight * np.float32(whitened[0, y, np.uint64(x)])
+                if len(whitened) == 2:
+                    bins[1, place] += weight * np.float32(whitened[1, y, np.uint64(x)])
                 u, v = u + across, v + down
 
 

@@ -45,9 +45,9 @@ class Track(NamedTuple):
         """Return the track of a pose that holds all over a plane of this shape."""
         return cls.start(pose, np.ones(meshes.cells(shape), np.float32))
 
-    def fold(self, white: Whitened) -> Fold:
+    def fold(self, whitened: Whitened) -> Fold:
         """Return the fold along this track."""
-        return Fold(meshes.fold(white, self.mesh, self.weights))
+        return Fold(meshes.fold(whitened, self.mesh, self.weights))
 
     def period(self) -> float:
         """Return the tile's mean side in pixels."""
@@ -66,7 +66,7 @@ class Survey(NamedTuple):
 
 
 def follow(
-    white: Whitened,
+    whitened: Whitened,
     track: Track,
     known: Spectrum,
     unknown_power: Plane | float,
@@ -80,8 +80,8 @@ def follow(
     period = min(max(track.period(), CELL), 16 * CELL)
     reach, most, calm = 2 * round(0.5 * period / CELL) + 1, 0.0, 0
     for _ in range(_STEPS):
-        template = track.fold(white).template(known, unknown_power)
-        found = survey(white, track, template)
+        template = track.fold(whitened).template(known, unknown_power)
+        found = survey(whitened, track, template)
         # The log odds of the mark around each cell. The fainter it is, the more cells are pooled.
         area = _POOLED / (np.average(found.expected, weights=track.weights) + 1e-30)
         sigma = min(max(math.sqrt(area / (2 * math.pi)), 0.8), 0.6 * period / CELL)
@@ -103,10 +103,10 @@ def follow(
     return track
 
 
-def survey(white: Whitened, track: Track, template: Template) -> Survey:
+def survey(whitened: Whitened, track: Track, template: Template) -> Survey:
     """Compare every cell with `template`."""
     count, weights = len(template.spectrum), track.weights
-    match, along_u, along_v, power = meshes.compare(white[:count], track.mesh, template.spectrum)
+    match, along_u, along_v, power = meshes.compare(whitened[:count], track.mesh, template.spectrum)
 
     def spread(totals: Plane, shares: Plane) -> Plane:
         """Divide each layer's total among the cells by their shares."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,16 +27,18 @@ _ROUGH, _FINE = (
 )
 
 
-def find(
-    correlation: Correlation, shortest: float, longest: float, least: float
-) -> list[tuple[float, Bases]]:
-    """Return the bases with sides in about this range whose merit is above `least`, best first.
+class Lattice(NamedTuple):
+    """A basis, and by how many standard deviations its score exceeds the best of chance."""
 
-    A merit is the evidence for repeats, in standard deviations, less what chance gives.
-    """
+    excess: float
+    basis: Bases
+
+
+def find(correlation: Correlation, shortest: float, longest: float, least: float) -> list[Lattice]:
+    """Return the lattices with sides in this range whose excess is above `least`, best first."""
     extent = min(correlation.reach / shortest, 7.0)
     near, points = _points(min(extent, 3.2)), _points(extent)
-    found: list[tuple[float, Bases]] = []
+    found: list[Lattice] = []
     for seeds, moves, chance in (
         (_square_seeds(correlation, shortest, longest, extent), _SQUARE, _SQUARE_CHANCE),
         (_affine_seeds(correlation, 0.6 * shortest, 1.4 * longest), _AFFINE, _AFFINE_CHANCE),
@@ -46,11 +48,11 @@ def find(
         # Far points add little to a lattice that the near ones do not suggest.
         hopeful = scores > chance + least - (1.0 if extent > 3.2 else 0.3)
         bases, scores = _climb(correlation, bases[hopeful][:8], moves, points, _FINE)
-        found += zip((scores - chance).tolist(), bases, strict=True)
-    distinct: list[tuple[float, Bases]] = []
-    for merit, basis in sorted(found, key=lambda pair: -pair[0]):
-        if merit > least and not any(_same(basis, other) for _, other in distinct):
-            distinct.append((merit, basis))
+        found += map(Lattice, (scores - chance).tolist(), bases)
+    distinct: list[Lattice] = []
+    for excess, basis in sorted(found, key=lambda pair: -pair[0]):
+        if excess > least and not any(_same(basis, other) for _, other in distinct):
+            distinct.append(Lattice(excess, basis))
     return distinct
 
 

@@ -57,7 +57,7 @@ def find(layers: Plane) -> Floats | None:
 
 
 def straighten(
-    white: NDArray[np.int16], corners: Floats, area: int
+    whitened: NDArray[np.int16], corners: Floats, area: int
 ) -> tuple[NDArray[np.int16], Pose]:
     """Return what lies between `corners` as a rectangle of this area, and the map to it."""
     import PIL.Image
@@ -69,9 +69,9 @@ def straighten(
     for (x, y), (u, v) in zip(rectangle, corners, strict=True):
         equations += [[x, y, 1, 0, 0, 0, -u * x, -u * y], [0, 0, 0, x, y, 1, -v * x, -v * y]]
     to_plane = np.linalg.solve(equations, corners.ravel())
-    straight = np.empty((len(white), height, width), np.int16)
+    straight = np.empty((len(whitened), height, width), np.int16)
     how = PIL.Image.Transform.PERSPECTIVE, to_plane.tolist(), PIL.Image.Resampling.BILINEAR
-    for layer, target in zip(white, straight, strict=True):
+    for layer, target in zip(whitened, straight, strict=True):
         target[:] = PIL.Image.fromarray(layer).convert("F").transform((width, height), *how)
     back = np.linalg.inv(np.append(to_plane, 1).reshape(3, 3))
     return straight, back / (back[2] @ (*corners.mean(axis=0), 1))

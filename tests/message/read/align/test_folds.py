@@ -5,7 +5,7 @@ from scipy import ndimage
 from hadawm._message.format.format2 import Format2
 from hadawm._message.format.tile import harmonics
 from hadawm._message.read.align import meshes
-from hadawm._message.read.align.folds import Fold, Views
+from hadawm._message.read.align.folds import Fold, Orientations
 from hadawm._message.read.align.tracking import Track
 from tests.message import scenes
 from tests.message.scenes import LAYOUT, TILE, UNMOVED, errors
@@ -48,9 +48,9 @@ def test_a_blank_fold_gives_no_evidence():
     assert not blank.evidence(LAYOUT).any()
 
 
-def align(white):
-    spectrum = Track.everywhere(UNMOVED, white.shape).fold(white).spectrum
-    return Views(spectrum, 90).align(LAYOUT.pilots[0])
+def align(whitened):
+    spectrum = Track.everywhere(UNMOVED, whitened.shape).fold(whitened).spectrum
+    return Orientations(spectrum, 90).align(LAYOUT.pilots[0])
 
 
 @pytest.mark.parametrize("turns", range(4))
@@ -65,5 +65,5 @@ def test_aligning_finds_the_shift_and_the_symmetry_of_a_negative_too(turns, mirr
 
 @pytest.mark.parametrize("deviation", [0, 100])
 def test_without_a_mark_the_match_is_that_of_chance(deviation, quick):
-    white = np.random.default_rng(0).normal(0, deviation, (1, 180, 180)).astype(np.int16)
-    assert align(white)[0] < 5.3
+    whitened = np.random.default_rng(0).normal(0, deviation, (1, 180, 180)).astype(np.int16)
+    assert align(whitened)[0] < 5.3

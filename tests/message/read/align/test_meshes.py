@@ -12,14 +12,14 @@ SLANTED = np.diag([1 / 90, 1 / 90, 1]) @ [[0.9, 0.3, -20.3], [-0.2, 1.1, 7.7], [
 
 def test_the_kernels_match_their_references():
     rng = np.random.default_rng(0)
-    white = rng.integers(-999, 999, (2, 20, 37), np.int16)
-    corners = meshes._in_bins(scenes.lay(SLANTED, white.shape[1:]))
+    whitened = rng.integers(-999, 999, (2, 20, 37), np.int16)
+    corners = meshes._in_bins(scenes.lay(SLANTED, whitened.shape[1:]))
     tiles = rng.random((176**2, 3), np.float32)
     weights = np.float32([[1, 0, 0.5], [0.25, 1, 1]])
     for kernel, reference, values, extra, shape in [
-        (meshes._fold, naive.fold_kernel, white, weights, (2, 176**2)),
-        (meshes._fold, naive.fold_kernel, white[:1], weights, (1, 176**2)),
-        (meshes._compare, naive.compare_kernel, white[0], tiles, (2, 3, 4)),
+        (meshes._fold, naive.fold_kernel, whitened, weights, (2, 176**2)),
+        (meshes._fold, naive.fold_kernel, whitened[:1], weights, (1, 176**2)),
+        (meshes._compare, naive.compare_kernel, whitened[0], tiles, (2, 3, 4)),
     ]:
         sums, expected = np.zeros(shape, np.float32), np.zeros(shape)
         kernel(values, corners, corners[:, 0].copy(), extra, sums)
@@ -43,11 +43,11 @@ def test_a_mesh_stays_finite_past_the_horizon():
 def test_folding_sums_the_repeats(quick):
     # At a period of 176 pixels each has a bin of its own.
     tile = np.rint(100 * sample(harmonics(TILE), 176))
-    white, mesh = (
+    whitened, mesh = (
         np.tile(tile, (2, 3)).astype(np.int16),
         meshes.lay(UNMOVED * [[90 / 176], [90 / 176], [1]], 22, 33),
     )
-    folded = meshes.fold(white, mesh, np.ones((22, 33), np.float32))
+    folded = meshes.fold(whitened, mesh, np.ones((22, 33), np.float32))
     np.testing.assert_allclose(folded, 6 * harmonics(tile), atol=1)
 
 
@@ -59,13 +59,13 @@ def test_folding_undoes_a_perspective(quick):
 
 def test_comparing_sums_to_the_product_of_the_spectra(quick):
     mesh = scenes.lay(UNMOVED, (96, 96))
-    white = scenes.repeats(mesh, (96, 96), 1)
-    folded = meshes.fold(white, mesh, np.ones((6, 6), np.float32))
+    whitened = scenes.repeats(mesh, (96, 96), 1)
+    folded = meshes.fold(whitened, mesh, np.ones((6, 6), np.float32))
     template = scenes.LAYOUT.pilots[:1]
     product = meshes.product(folded.real, template.real) + meshes.product(
         folded.imag, template.imag
     )
-    assert meshes.compare(white, mesh, template)[0].sum() == pytest.approx(product[0], rel=1e-3)
+    assert meshes.compare(whitened, mesh, template)[0].sum() == pytest.approx(product[0], rel=1e-3)
 
 
 def test_a_mesh_gives_back_its_basis():
@@ -88,7 +88,7 @@ def test_a_window_that_is_nearly_all_is_not_worth_having():
 
 
 def test_blanking_spares_the_other_cells():
-    white = np.ones((2, 20, 40), np.int16)
-    meshes.blank(white, np.array([[False, True, False], [False, False, True]]))
-    assert white.sum() == 2 * (20 * 40 - 16 * 16 - 4 * 8)
-    assert not white[:, :16, 16:32].any()
+    whitened = np.ones((2, 20, 40), np.int16)
+    meshes.blank(whitened, np.array([[False, True, False], [False, False, True]]))
+    assert whitened.sum() == 2 * (20 * 40 - 16 * 16 - 4 * 8)
+    assert not whitened[:, :16, 16:32].any()

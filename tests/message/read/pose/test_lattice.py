@@ -73,11 +73,11 @@ def test_a_plane_that_is_mostly_blank_scores_no_higher(quick):
 )
 def test_the_best_lattice_is_the_true_one(basis, quick):
     (plane,) = scenes.repeats(scenes.lay(meshes.from_basis(basis), (300, 340)), (300, 340), 3)
-    (merit, best), *others = lattice.find(autocorrelate(plane, BAND, 1), 60, 110, 0)
-    assert merit > 10
+    (excess, best), *others = lattice.find(autocorrelate(plane, BAND, 1), 60, 110, 0)
+    assert excess > 10
     for side in basis:
         assert abs(np.vstack([best, -best]) - side).max(axis=1).min() < 0.15
-    assert all(0 < other <= merit for other, _ in others)
+    assert all(0 < other <= excess for other, _ in others)
 
 
 @pytest.mark.parametrize("kind", ["blank", "noise", "fence"])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageDraw
 
-from hadawm._message.read.pose import clues, outline
+from hadawm._message.read.pose import candidates, outline
 from tests import samples
 from tests.message import naive, scenes
 
@@ -16,21 +16,21 @@ def framed(corners):
     return (samples.photo((150, 200)) / 2 + 90 * np.asarray(mask))[None].astype(np.float32)
 
 
-def test_the_likeness_a_period_on_matches_its_reference():
+def test_the_products_a_period_apart_match_their_reference():
     plane = np.random.default_rng(0).integers(-999, 999, (45, 70), np.int16)
     sums = np.zeros((2, 2, 3, 5), np.float32)
-    clues._resemble(plane, 20, sums[0])
-    naive.resemble_kernel(plane, 20, sums[1])
+    candidates._lagged_products(plane, 20, sums[0])
+    naive.lagged_products_kernel(plane, 20, sums[1])
     np.testing.assert_allclose(*sums, rtol=1e-4)
 
 
-def test_a_small_piece_is_placed_by_its_likeness(quick):
-    white = np.random.default_rng(0).normal(0, 140, (1, 320, 400)).astype(np.int16)
-    white[:, 96:224, 240:368] = scenes.repeats(
+def test_a_small_piece_is_placed_by_its_repeats(quick):
+    whitened = np.random.default_rng(0).normal(0, 140, (1, 320, 400)).astype(np.int16)
+    whitened[:, 96:224, 240:368] = scenes.repeats(
         scenes.lay(scenes.UNMOVED, (128, 128)), (128, 128), 1
     )
-    clue = next(clue for clue in clues._pieces(white) if clue.version == 2)
-    assert clue.weights[6:14, 15:23].mean() > 0.75
+    candidate = next(candidates.pieces(whitened, [scenes.KEY.format]))
+    assert candidate.weights[6:14, 15:23].mean() > 0.75
 
 
 def test_a_slanted_outline_gives_its_corners():
@@ -48,8 +48,10 @@ def test_a_blank_picture_has_no_outline():
 
 
 def test_straightening_fills_a_rectangle_and_maps_the_corners_to_its_own():
-    white = (framed(CORNERS) > 100).astype(np.int16) * 100 * (framed(CORNERS) > framed(CORNERS[:2]))
-    straight, pose = outline.straighten(white.astype(np.int16), CORNERS * 1.0, 10_000)
+    whitened = (
+        (framed(CORNERS) > 100).astype(np.int16) * 100 * (framed(CORNERS) > framed(CORNERS[:2]))
+    )
+    straight, pose = outline.straighten(whitened.astype(np.int16), CORNERS * 1.0, 10_000)
     _, height, width = straight.shape
     assert height * width == pytest.approx(10_000, rel=0.02)
     assert straight[:, 3:-3, 3:-3].mean() > 95

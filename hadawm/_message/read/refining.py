@@ -1,0 +1,132 @@
+"""What the reader tries once a key's pilots show: ever more careful folds of the same mark."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from hadawm._message.format.tile import TileLayout
+from hadawm._message.read import thresholds
+from hadawm._message.read.align import meshes, tracking
+from hadawm._message.read.align.folds import Fold
+from hadawm._message.read.align.meshes import CELL, Cells
+from hadawm._message.read.align.tracking import Track
+from hadawm._message.read.regions import Region
+from hadawm._message.read.thresholds import LeastMatch
+from hadawm._message.read.whitening import Whitened
+
+
+@dataclass
+class Alignment:
+    """One key's pilots at one pose, and the best track that has been fitted to them so far."""
+
+    region: Region
+    whitened: Whitened
+    layout: TileLayout
+    free: Cells
+    """1 for each cell to which a track may extend."""
+    least: LeastMatch
+    start: Track
+
+    def __post_init__(self) -> None:
+        self.first_fold = self.start.fold(self.whitened)
+        self.best, self.match = self.start, self.first_fold.match(self.layout.pilots)
+
+    @property
+    def is_confirmed(self) -> bool:
+        """Whether the pilots match better than tracking makes them match by chance."""
+        return self.match >= self.least.tracked
+
+
+class Attempt(NamedTuple):
+    """A fold to decode, the track that it was summed along, and the decoder's list sizes."""
+
+    track: Track
+    fold: Fold
+    list_sizes: tuple[int, ...]
+
+
+class Step(NamedTuple):
+    """One way to get a better fold. It yields nothing if the pilots are too faint to justify it."""
+
+    name: str
+    attempts: Callable[[Alignment], Iterator[Attempt]]
+
+
+def whiten_finely(region: Region, floor: float, layers: int) -> Whitened:
+    """Return the region whitened on as many grids of blocks as its size makes affordable."""
+    is_small = region.area < thresholds.EVERY_GRID_AREA
+    return region.whiten(floor, 1 if is_small else 2, layers)
+
+
+def _direct(alignment: Alignment) -> Iterator[Attempt]:
+    """Decode at the candidate's own pose."""
+    yield Attempt(alignment.start, alignment.first_fold, thresholds.USUAL_LISTS)
+
+
+def _homography(alignment: Alignment) -> Iterator[Attempt]:
+    """Fit a perspective, and leave out the cells that do not hold the mark."""
+    attempt = _track(alignment, bends=False)
+    if alignment.is_confirmed:
+        yield attempt
+
+
+def _spline(alignment: Alignment) -> Iterator[Attempt]:
+    """Let the mesh bend as well, as curled paper and a lens do."""
+    if alignment.is_confirmed:
+        yield _track(alignment, bends=True)
+
+
+def _track(alignment: Alignment, *, bends: bool) -> Attempt:
+    layout, whitened = alignment.layout, alignment.whitened
+    track = tracking.follow(
+        whitened, alignment.start, layout.pilots, layout.data_power, alignment.free, bends=bends
+    )
+    fold = track.fold(whitened)
+    if (match := fold.match(layout.pilots)) > alignment.match:
+        alignment.best, alignment.match = track, match
+    return Attempt(track, fold, thresholds.USUAL_LISTS)
+
+
+def _rewhiten(floor: float, alignment: Alignment) -> Iterator[Attempt]:
+    """Whiten more finely for one level of noise, and decode with a long list."""
+    if not alignment.is_confirmed:
+        return
+    whitened = whiten_finely(alignment.region, floor, len(alignment.whitened))
+    yield Attempt(alignment.best, alignment.best.fold(whitened), thresholds.LONG_LISTS)
+    # Tracking also fits noise, so the candidate's own pose may be the truer one.
+    if alignment.best is not alignment.start:
+        yield Attempt(alignment.start, alignment.start.fold(whitened), thresholds.LONG_LISTS)
+
+
+def _parts(alignment: Alignment) -> Iterator[Attempt]:
+    """Decode windows of the track, from half of its height and width down to two periods.
+
+    Copies that were spliced together share their pilots, but their messages garble each other.
+    """
+    if alignment.match <= thresholds.DECODABLE_MATCH:
+        return
+    whitened = whiten_finely(alignment.region, thresholds.USUAL_FLOOR, len(alignment.whitened))
+    track = alignment.best
+    rows, columns = shape = track.weights.shape
+    three, two = (round(periods * track.period() / CELL) for periods in (3, 2))
+    for side in ((rows // 2, columns // 2), (three, three), (two, two)):
+        for area in meshes.windows(shape, side, thresholds.MOST_PARTS):
+            part = track._replace(weights=track.weights * meshes.only(area, shape))
+            fold = part.fold(whitened)
+            if fold.match(alignment.layout.pilots) > thresholds.STRICT.searched:
+                yield Attempt(part, fold, thresholds.USUAL_LISTS)
+
+
+STEPS = (
+    Step("direct", _direct),
+    Step("homography", _homography),
+    Step("spline", _spline),
+    Step("fine whitening", functools.partial(_rewhiten, thresholds.USUAL_FLOOR)),
+    Step("parts", _parts),
+    Step("low noise", functools.partial(_rewhiten, thresholds.LOW_FLOOR)),
+    Step("high noise", functools.partial(_rewhiten, thresholds.HIGH_FLOOR)),
+)
+"""Every step, in the order in which they are tried."""

@@ -1,0 +1,71 @@
+"""Reading a mark whose pixels are where they were written. It needs no search for a pose."""
+
+from __future__ import annotations
+
+from hadawm._message.format.keys import TileKey
+from hadawm._message.format.tile import Spectrum, TileLayout
+from hadawm._message.read import matching, refining, thresholds, whitening
+from hadawm._message.read.align import meshes
+from hadawm._message.read.align.folds import Fold
+from hadawm._message.read.align.tracking import Track
+from hadawm._message.read.regions import Region
+from hadawm._message.read.search import Reading, Search
+from hadawm._message.read.whitening import BLOCK
+
+_STRIP = 12 * BLOCK
+
+
+def read(search: Search, region: Region) -> Reading | None:
+    """Read from a sample of the strips of rows, and from all of them only if pilots show."""
+    tops = range(0, region.shape[0] - BLOCK + 1, _STRIP)
+    every = thresholds.STRIPS_TO_A_SAMPLE
+    sample = tops[(len(tops) - 1) // 2 % every :: every]
+    rest = [top for top in tops if top not in sample]
+    keys, sums = _keys_without_marks(search), dict[type[TileLayout], Spectrum]()
+    for some, list_sizes in ((sample, thresholds.SHORT_LISTS), (rest, thresholds.USUAL_LISTS)):
+        if not keys:
+            break
+        strips = {
+            top: whitening.whiten(region.layers(top, top + _STRIP), step=BLOCK) for top in some
+        }
+        folds: dict[type[TileLayout], Fold] = {}
+        undecoded = []
+        for key in keys:
+            kind = key.format
+            pose = meshes.upright(kind.PERIOD)
+            if kind not in folds:
+                for top, strip in strips.items():
+                    track = Track.everywhere(pose @ meshes.translation(0, top), strip.shape)
+                    part = meshes.fold(strip[: kind.LAYERS], track.mesh, track.weights)
+                    sums[kind] = sums[kind] + part if kind in sums else part
+                folds[kind] = Fold(sums[kind])
+            if folds[kind].match(key.layout.pilots) < thresholds.SAMPLE_MATCH:
+                continue
+            if payload := search.decode(key, folds[kind], list_sizes):
+                return Reading(payload, key, region, Track.everywhere(pose, region.shape))
+            undecoded.append(key)
+        keys = undecoded
+    return None
+
+
+def read_faint(search: Search, region: Region) -> Reading | None:
+    """Read a mark whose pilots are too faint for a sample of strips, or for a search of poses."""
+    if not (keys := _keys_without_marks(search)):
+        return None
+    whitened = region.whiten(step=BLOCK)
+    least = thresholds.FAINT_MATCH + matching.allowance_for(search.keys)
+    for kind in dict.fromkeys(key.format for key in keys):
+        track = Track.everywhere(meshes.upright(kind.PERIOD), region.shape)
+        rough = track.fold(whitened[: kind.LAYERS])
+        shown = [k for k in keys if k.format is kind and rough.match(k.layout.pilots) >= least]
+        for floor in thresholds.FLOORS if shown else ():
+            fold = track.fold(refining.whiten_finely(region, floor, kind.LAYERS))
+            for key in shown:
+                if payload := search.decode(key, fold, thresholds.LONG_LISTS):
+                    return Reading(payload, key, region, track)
+    return None
+
+
+def _keys_without_marks(search: Search) -> list[TileKey]:
+    """Return the keys of secrets that have opened nothing, since these folds take in all pixels."""
+    return [key for key in search.keys if not search.claimed[key.secret_index]]
