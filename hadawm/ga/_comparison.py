@@ -226,7 +226,8 @@ class Comparison:
     def _rows(self) -> list[list[str]]:
         """Return a header and the records as text, without the columns that are empty."""
         records = self.records
-        names = [name for name in records[0] if any(row[name] is not None for row in records)]
+        order = dict.fromkeys(["crossover", "mutation", "evaluations", *records[0]])
+        names = [name for name in order if any(row[name] is not None for row in records)]
         # The scale of a user's fitness is unknown, so it gets significant digits, not decimals.
         formats = dict.fromkeys(names, "#.6g" if self.lower_bound is None else ".4f")
         formats |= {"crossover": "", "mutation": "", "evaluations": ".0f"}

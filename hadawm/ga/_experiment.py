@@ -206,7 +206,7 @@ def _warn_if_unfair(problem: Problem, spent: dict[Cell, NDArray[np.int64]]) -> N
     if problem.evaluations is None:
         advice = f"pass evaluations={round(means[most])} to give all the same"
     else:
-        advice = "the first had nothing to breed from or with"
+        advice = "the first cannot breed, having no operator or only one individual"
     warnings.warn(
         f"the budgets are unequal: a run of {least} used {means[least]:.10g} evaluations on "
         f"average, and one of {most} {means[most]:.10g}; {advice}",

@@ -6,9 +6,10 @@ import itertools
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hadawm.ga import Comparison, SearchResult
-from hadawm.ga._comparison import BASELINE
+from hadawm.ga._comparison import BASELINE, Cell, are_alike
 from hadawm.plot._axes import as_axes, colours, legend_on_top, verbatim
 
 if TYPE_CHECKING:
@@ -19,11 +20,14 @@ _GRAY = "#777777"
 
 
 def convergence(result: SearchResult | Comparison, ax: Axes | None = None) -> Axes:
-    """Draw the best fitness against the generation.
+    """Draw the best fitness against the generation, or against the evaluations.
 
     A comparison has a line for each crossover and mutation: the mean of its runs, which is the
     paper's Av. Where only one of the two operators varies, a band shows the middle half of the
     runs. Where both do, colours tell the crossovers apart, and dashes the mutations.
+
+    If a generation costs some of a comparison's operators more evaluations than others, the
+    horizontal axis counts evaluations, so that the lines are compared at equal cost.
 
     Parameters
     ----------
@@ -55,13 +59,32 @@ def convergence(result: SearchResult | Comparison, ax: Axes | None = None) -> Ax
     label = f"best {verbatim(result.objective)}"
     if isinstance(result, SearchResult):
         ax.plot(result.history, drawstyle="steps-post", marker="o", markevery=[-1], markersize=4)
+        ax.set_xlabel("generation")
     else:
         _draw_comparison(result, ax)
         label += f", mean of {len(next(iter(result.histories.values())))} runs"
-    ax.set(xlabel="generation", ylabel=label)
+    ax.set_ylabel(label)
     ax.locator_params("x", integer=True)
     ax.spines[["top", "right"]].set_visible(False)
     return ax
+
+
+def _curves(result: Comparison) -> tuple[str, dict[Cell, tuple[NDArray[Any], NDArray[Any]]]]:
+    """Return the horizontal axis' label, and for each cell its points and each run's values."""
+    histories, spent = result.histories, result.evaluations
+    by_generation = {cell: (np.arange(runs.shape[1]), runs) for cell, runs in histories.items()}
+    if spent is None:
+        return "generation", by_generation
+    totals = [counts[:, -1].mean() for counts in spent.values()]
+    if are_alike(totals) and len({counts.shape for counts in spent.values()}) == 1:
+        return f"generation ({np.mean(totals):,.0f} evaluations in all)", by_generation
+    curves = {}
+    for cell, counts in spent.items():
+        # The line starts where every run has finished its generation 0.
+        points = np.unique(counts[counts >= counts[:, 0].max()])
+        generations = [np.searchsorted(run, points, side="right") - 1 for run in counts]
+        curves[cell] = points, np.take_along_axis(histories[cell], np.array(generations), axis=1)
+    return "evaluations", curves
 
 
 def _draw_comparison(result: Comparison, ax: Axes) -> None:
@@ -75,17 +98,19 @@ def _draw_comparison(result: Comparison, ax: Axes) -> None:
     colour_of = dict(zip(names, colours(len(names)), strict=True))
     dashes_of = dict(zip(mutations, itertools.cycle(_DASHES)))
 
+    axis, curves = _curves(result)
+    ax.set_xlabel(axis)
     listed = []
-    for cell, histories in result.histories.items():
+    for cell, (x, runs) in curves.items():
         if cell == BASELINE:
             colour, dashes, label = _GRAY, _DASHES[0], "random search"
         else:
             colour, label = colour_of[cell[by]], verbatim(" + ".join(cell))
             dashes = dashes_of[cell[1]] if is_grid else _DASHES[0]
-        (line,) = ax.plot(histories.mean(axis=0), color=colour, linestyle=dashes, label=label)
+        (line,) = ax.plot(x, runs.mean(axis=0), color=colour, linestyle=dashes, label=label)
         if not is_grid:
-            low, high = np.percentile(histories, [25, 75], axis=0)
-            ax.fill_between(range(len(low)), low, high, color=colour, alpha=0.15, linewidth=0)
+            low, high = np.percentile(runs, [25, 75], axis=0)
+            ax.fill_between(x, low, high, color=colour, alpha=0.15, linewidth=0)
         if cell == BASELINE or not is_grid:
             listed.append(line)
     if is_grid:

@@ -1,5 +1,7 @@
 """Inputs that the tests share."""
 
+from xml.etree import ElementTree
+
 import numpy as np
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
@@ -22,6 +24,13 @@ LOGO = np.tri(5, 8, dtype=bool)
 
 seeds = st.integers(0, 2**32)
 logos = arrays(bool, array_shapes(min_dims=2, max_dims=2, max_side=6), fill=st.nothing())
+
+
+def cells(html):
+    """Return a table's caption and its rows, as text."""
+    table = ElementTree.fromstring(html)
+    rows = [[cell.text or "" for cell in row] for row in table.iter("tr")]
+    return [[table.find("caption").text], *rows]
 
 
 def digits(text):

@@ -1,5 +1,7 @@
 """The textbook's operators and the paper's search, slow and literal."""
 
+import math
+
 import numpy as np
 
 from hadawm import ga, metrics
@@ -61,8 +63,21 @@ def edge_children(first, second, start):
     return grow([start], False)
 
 
-def search(logo, crossover, mutation, size, generations, s, rng):
-    """Return the best permutation and the history, drawing numbers in the library's order."""
+def ranking(fitnesses, rng, s=1.5):
+    """Return a place by the paper's equation 3. The fittest has place 0, and the highest rank."""
+    size, draw = len(fitnesses), rng.random()
+    for rank in range(size, 1, -1):
+        draw -= (2 - s) / size + 2 * (rank - 1) * (s - 1) / (size * (size - 1))
+        if draw < 0:
+            return size - rank
+    return size - 1
+
+
+def search(logo, crossover, mutation, size, generations, s, rng, rates=(1, 1), budget=math.inf):
+    """Return the best permutation, the history and the evaluations.
+
+    It draws numbers in the library's order.
+    """
 
     def image(permutation):
         return logo.flat[permutation].tolist()
@@ -70,34 +85,31 @@ def search(logo, crossover, mutation, size, generations, s, rng):
     def nc(permutation):
         return metrics.nc(logo.ravel(), logo.flat[permutation])
 
-    def choose():
-        draw = rng.random()
-        for rank in range(size, 1, -1):
-            draw -= (2 - s) / size + 2 * (rank - 1) * (s - 1) / (size * (size - 1))
-            if draw < 0:
-                return size - rank
-        return size - 1
+    def happens(rate):
+        return rate == 1 or (rate > 0 and rng.random() < rate)
 
-    members = []
-    while len(members) < size:
+    members, spent = [], 0
+    while len(members) < size and spent < budget:
         new = ga.scramble_mutation(np.arange(logo.size), segment=(0, logo.size), rng=rng)
+        spent += 1
         if image(new) not in map(image, members):
             members.append(new)
     members.sort(key=nc)
     history = [nc(members[0])]
-    for _ in range(generations):
+    while len(history) <= generations and spent < budget:
         children, places = [], set()
-        if crossover:
+        if crossover and happens(rates[0]):
             while len(places) < 2:
-                places.add(choose())
+                places.add(ranking(members, rng, s))
             children += crossover(members[min(places)], members[max(places)], rng=rng)
-        if mutation:
-            children.append(mutation(members[choose()], rng=rng))
+        if mutation and happens(rates[1]):
+            children.append(mutation(members[ranking(members, rng, s)], rng=rng))
         fresh = []
-        for child in children:
+        for child in children[: min(3, budget - spent)]:
+            spent += 1
             if image(child) not in map(image, members + fresh):
                 fresh.append(child)
         fresh = sorted(fresh, key=nc)[: size - 1]
         members = sorted(members[: size - len(fresh)] + fresh, key=nc)
         history.append(nc(members[0]))
-    return members[0], history
+    return members[0], history, spent

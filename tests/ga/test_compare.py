@@ -11,7 +11,7 @@ import pytest
 from scipy import stats
 
 from hadawm import ga
-from tests.ga.cases import LOGO
+from tests.ga.cases import LOGO, cells
 from tests.ga.own import displacement, lose_a_pixel, rotate, roulette
 
 quick = partial(ga.compare, LOGO, population=4, generations=3, runs=3, rng=0)
@@ -180,6 +180,20 @@ def test_it_prints_as_a_table():
         "2 runs of 1 generations; lower bound 0.0500; 90% intervals",
         "crossover  mutation    nc_0    av_0  nc_final  av_final  iter  ci_low  ci_high     gap",
         "A          none      1.0000  1.0000    0.2000    0.2000   1.0  0.2000   0.2000  0.1500",
+    ]
+
+
+def test_a_notebook_shows_the_printed_table():
+    result = quick(crossovers={"<b>&": "X"}, mutations="swap")
+    (title,), header, *rows = cells(result._repr_html_())
+    printed = str(result).splitlines()
+    assert (title, header[:3], rows[0][:3]) == (
+        printed[0],
+        ["crossover", "mutation", "evaluations"],
+        ["<b>&", "swap", "13"],
+    )
+    assert [list(filter(None, row)) for row in (header, *rows)] == [
+        line.split() for line in printed[1:]
     ]
 
 

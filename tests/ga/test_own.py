@@ -1,5 +1,7 @@
 """A user's own fitness, starting population and callback."""
 
+import pickle
+
 import numba
 import numpy as np
 import pytest
@@ -77,7 +79,7 @@ def test_a_fitness_that_returns_no_number_is_named(returned, message):
 
 
 @pytest.mark.parametrize("error", [ValueError("mine"), TypeError("mine"), StopIteration()])
-@pytest.mark.parametrize("argument", ["fitness", "crossover", "mutation", "callback"])
+@pytest.mark.parametrize("argument", ["fitness", "crossover", "mutation", "selection", "callback"])
 def test_an_own_exception_comes_through_with_its_traceback(argument, error):
     def failing(*arguments, **options):
         raise error
@@ -144,10 +146,28 @@ def test_a_callback_sees_what_a_search_that_ended_there_would_return(crossover):
         assert state.fitness == shorter.fitness
 
 
+@pytest.mark.parametrize("crossover", CROSSOVERS)
+def test_a_state_holds_its_generations_population_which_initial_takes_back(crossover):
+    options, states = {"crossover": crossover, "population": 5, "rng": 2}, []
+    ga.search(LOGO, generations=12, callback=states.append, **options)
+    for state in states:
+        assert [ga.fitness(LOGO, row) for row in state.population] == sorted(state.fitnesses)
+        assert (state.population[0].tolist(), state.fitnesses[0]) == (
+            state.permutation.tolist(),
+            state.fitness,
+        )
+        assert len(np.unique(LOGO.flat[state.population], axis=0)) == 5
+    last = pickle.loads(pickle.dumps(states[-1]))
+    ga.search(LOGO, generations=0, initial=last.population, callback=states.append, **options)
+    assert np.array_equal(states[-1].population, last.population)
+
+
 @pytest.mark.parametrize("last", [0, 3])
 def test_a_callback_stops_the_search_and_cannot_spoil_it(last):
     def stop(state):
         state.permutation[:] = 0
+        assert state.population[0].any()
+        state.population[:] = state.fitnesses[:] = 0
         return np.int64(state.generation) == last
 
     stopped = ga.search(LOGO, crossover="ER", generations=100_000_000, callback=stop, rng=0)

@@ -3,32 +3,23 @@ import pickle
 import subprocess
 import sys
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.stats import chisquare, mannwhitneyu
+from scipy.stats import mannwhitneyu
 
 from hadawm import ga
 from hadawm.ga._engine.population import empty_population, offer
 from hadawm.ga._fitness import nc_of_permutation
 from hadawm.ga._search import search_once
-from hadawm.ga._selection import choose, selection_limits
 from tests.ga import naive
-from tests.ga.cases import CLASSICAL, LOGO, MUTATIONS, logos, seeds
+from tests.ga.cases import CLASSICAL, LOGO, MUTATIONS, cells, logos, seeds
+from tests.ga.own import displacement
 
 CROSSOVERS = [*CLASSICAL, "X"]
-
-
-@pytest.mark.parametrize("pressure", [1.0, 1.5, 1.9])
-def test_selection_frequencies_match_equation_3(pressure):
-    size, s, rng = 20, pressure, np.random.default_rng(0)
-    chances = [(2 - s) / size + 2 * (i - 1) * (s - 1) / (size * (size - 1)) for i in range(1, 21)]
-    limits = selection_limits("ranking", size, pressure)
-    by_rank = np.bincount([choose(limits, rng) for _ in range(20_000)], minlength=size)[::-1]
-    assert ga.linear_ranking(size, pressure=pressure) == pytest.approx(chances)
-    assert chisquare(by_rank, 20_000 * np.array(chances)).pvalue > 0.001
 
 
 @pytest.mark.parametrize(
@@ -45,11 +36,13 @@ def test_selection_frequencies_match_equation_3(pressure):
 )
 def test_the_search_equals_a_literal_one(crossover, mutation, size, pressure):
     operators = CLASSICAL.get(crossover), MUTATIONS.get(mutation)
-    best, history = naive.search(LOGO, *operators, size, 25, pressure, np.random.default_rng(1))
+    rng = np.random.default_rng(1)
+    best, history, spent = naive.search(LOGO, *operators, size, 25, pressure, rng)
     options = {"population": size, "generations": 25, "pressure": pressure, "rng": 1}
     result = ga.search(LOGO, crossover=crossover, mutation=mutation, **options)
     assert result.history.tolist() == history
     assert result.permutation.tolist() == best.tolist()
+    assert result.evaluations == spent
 
 
 @pytest.mark.compiled
@@ -99,6 +92,23 @@ def test_a_seed_gives_the_same_keys_with_and_without_the_compiler():
     assert digest.hexdigest()[:16] == "e586cb47efc84940"
 
 
+@pytest.mark.parametrize(
+    ("options", "pinned"),
+    [
+        ({"crossover": "X-positions"}, "a921a2e7489b6519"),
+        (
+            {"crossover": "ER", "fitness": displacement, "initial": range(LOGO.size)},
+            "f6d0ea639ccfc4c4",
+        ),
+        ({"selection": "tournament", "crossover_rate": 0.7, "evaluations": 60}, "04f361de03a75169"),
+    ],
+)
+def test_a_seed_keeps_its_result_under_the_other_options_too(options, pinned):
+    result = ga.search(LOGO, generations=10, rng=7, **options)
+    text = repr((result.permutation.tolist(), result.history.tolist()))
+    assert hashlib.sha256(text.encode()).hexdigest()[:16] == pinned
+
+
 @pytest.mark.parametrize("crossover", ["X", "PMX", "X-positions"])
 def test_a_longer_search_continues_a_shorter_one(crossover):
     none, short, long = (
@@ -139,6 +149,29 @@ def test_results_pickle_compare_by_value_and_hide_the_key():
     assert pickle.loads(pickle.dumps(result)) == result
     assert result not in (ga.search(LOGO, generations=2, rng=1), None)
     assert "permutation" not in repr(result)
+
+
+def test_results_that_a_release_pickled_load_and_show():
+    result, state, comparison = pickle.loads(
+        Path(__file__).with_name("released.pickle").read_bytes()
+    )
+    assert result == ga.search(LOGO, generations=3, rng=0)
+    assert (result.evaluations, state.fitness, state.population.size) == (None, result.nc, 0)
+    options = {"crossovers": "X", "mutations": "swap", "runs": 2, "generations": 3}
+    assert comparison == ga.compare(LOGO, rng=0, **options)
+    assert (
+        comparison.records[0]["evaluations"] is comparison.tests()[0]["evaluations_worse"] is None
+    )
+    assert "evaluations" not in f"{result}{comparison}{result._repr_html_()}"
+
+
+def test_a_notebook_shows_the_figures_and_not_the_key():
+    result = ga.SearchResult(np.array([77, 78]), 0.25, np.array([3.0, 1.5]), 1, "<lambda>", 23)
+    assert cells(result._repr_html_()) == [
+        ["<lambda> after 1 generations"],
+        ["fitness", "nc", "best_generation", "evaluations"],
+        ["1.5", "0.25", "1", "23"],
+    ]
 
 
 def test_public_operators_stand_for_their_names():
@@ -201,6 +234,11 @@ def test_an_operator_that_returns_no_permutation_is_named(kind, returned, messag
         ({"population": 20.0}, "population must be an integer"),
         ({"generations": -1}, "generations must be between 0"),
         ({"pressure": 2.1}, "pressure must be between 1 and 2"),
+        ({"evaluations": 19}, "evaluations must be at least 20, the population, got 19"),
+        ({"evaluations": 1e3}, "evaluations must be an integer"),
+        ({"selection": None}, "selection.* one of 'ranking', 'tournament', got None"),
+        ({"crossover_rate": 80}, "crossover_rate must be between 0 and 1"),
+        ({"mutation_rate": np.nan}, "mutation_rate must be finite"),
         ({"rng": "seed"}, "rng must be"),
     ],
 )
