@@ -33,7 +33,7 @@ def locate(reading: Reading, rivals: list[NDArray[np.bool_]]) -> NDArray[np.bool
     Two such messages agree in a few more chips than not, or a few less. So a clear one can pass
     for a faint one.
     """
-    region, track = _widen(reading.region, reading.track)
+    region, track = widen(reading.region, reading.track)
     whitened = region.whiten(layers=reading.key.format.LAYERS)
     # The pilots are left out, since every message under this secret has them.
     data = reading.key.data(reading.payload)
@@ -60,7 +60,7 @@ def locate(reading: Reading, rivals: list[NDArray[np.bool_]]) -> NDArray[np.bool
     return mask
 
 
-def _widen(region: Region, track: Track) -> tuple[Region, Track]:
+def widen(region: Region, track: Track) -> tuple[Region, Track]:
     """Return a region that reaches further, by whole cells or to the edge, and the track in it."""
     margin = _MARGIN * region.factor
     rows, columns = (

@@ -1,0 +1,106 @@
+"""Homographies between pictures, and choosing the simplest one that a measurement allows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hadawm._message.read.align.meshes import translation
+from hadawm.anchor import _thresholds
+from hadawm.anchor._thresholds import Penalty
+
+__all__ = ["Matrix", "Points", "apply", "corners", "scaling", "simplify", "translation"]
+
+Matrix: TypeAlias = NDArray[np.float64]
+"""A 3×3 homography of (x, y, 1), with the centres of pixels at whole numbers."""
+
+Points: TypeAlias = NDArray[np.float64]
+"""Places in a picture, as rows of (x, y)."""
+
+
+def scaling(across: float, down: float) -> Matrix:
+    """Return the homography of a resize, which leaves the picture's top left corner in place."""
+    return np.array([[across, 0, (across - 1) / 2], [0, down, (down - 1) / 2], [0, 0, 1]])
+
+
+def apply(matrix: NDArray[np.floating], points: Points) -> Points:
+    """Return the places to which `matrix` takes `points`."""
+    mapped = points @ matrix[:, :2].T + matrix[:, 2]
+    return np.asarray(mapped[:, :2] / mapped[:, 2:], np.float64)
+
+
+def corners(shape: tuple[int, ...]) -> Points:
+    """Return a picture's outer corners: top left, top right, bottom left and bottom right."""
+    height, width = shape[:2]
+    return np.array([[0, 0], [width, 0], [0, height], [width, height]], np.float64) - 0.5
+
+
+def simplify(
+    measured: Matrix,
+    points: Points,
+    precision: NDArray[np.floating],
+    shapes: tuple[tuple[int, ...], tuple[int, ...]],
+) -> Matrix:
+    """Return the likeliest move, given the one that was `measured` at `points`.
+
+    Fewer parameters mean a smaller error, above all far from those points. So the best move of
+    each simpler kind competes, and the least sum of misfit and penalty wins. `precision` is one
+    over the variance of each point's place. `shapes` are the picture's before and after the move.
+    """
+    targets = apply(measured, points)
+
+    def cost(candidate: tuple[Matrix, float]) -> float:
+        matrix, penalty = candidate
+        squares = np.square(apply(matrix, points) - targets).sum(axis=1)
+        is_close = squares.max() < _thresholds.NEGLIGIBLE_SHIFT**2
+        return penalty + (0 if is_close else float(squares @ precision))
+
+    homography = measured / abs(measured[2, 2]), Penalty.HOMOGRAPHY
+    best, _ = min([*_affine_moves(points, targets, precision, shapes), homography], key=cost)
+    return best + 0.0  # without negative zeros
+
+
+def _affine_moves(
+    points: Points,
+    targets: Points,
+    precision: NDArray[np.floating],
+    shapes: tuple[tuple[int, ...], tuple[int, ...]],
+) -> Iterator[tuple[Matrix, float]]:
+    """Yield the move of each kind that takes `points` nearest to `targets`, and its penalty."""
+    start, end = (np.average(each, axis=0, weights=precision) for each in (points, targets))
+    roots = np.sqrt(precision)[:, None]
+    before, after = roots * (points - start), roots * (targets - end)
+    linear = np.linalg.lstsq(before, after, rcond=None)[0].T
+    yield _joining(linear, start, end), Penalty.AFFINE
+
+    # As complex numbers, a turn with an even scaling is one multiplication.
+    mirror = np.diag([1, np.copysign(1, np.linalg.det(linear))])
+    sources = before @ mirror @ [1, 1j]
+    factor = np.vdot(sources, after @ [1, 1j]) / np.vdot(sources, sources).real
+    turn = np.array([[factor.real, -factor.imag], [factor.imag, factor.real]])
+    yield _joining(turn @ mirror, start, end), Penalty.FOUR_PARAMETERS
+
+    # All other kinds keep the axes, but for a mirror or a quarter turn.
+    is_transposed = abs(linear[0, 1] * linear[1, 0]) > abs(linear[0, 0] * linear[1, 1])
+    symmetry = np.copysign(np.eye(2)[:: -1 if is_transposed else 1], linear)
+    yield _joining(symmetry, start, end).round(), Penalty.WHOLE_PIXELS
+
+    upright = before @ symmetry.T
+    factors = (upright * after).sum(axis=0) / np.square(upright).sum(axis=0)
+    stretch = _joining(factors[:, None] * symmetry, start, end)
+    yield stretch, Penalty.FOUR_PARAMETERS
+
+    # A picture that was resized, perhaps after a crop, has its edges between the cover's pixels.
+    outline, whole = (corners(shape) for shape in shapes)
+    crop = np.round(apply(stretch, outline) + 0.5) - 0.5
+    for edges, penalty in ((whole, Penalty.RESIZE), (crop, Penalty.CROP_AND_RESIZE)):
+        resize = np.ptp(edges, axis=0)[:, None] * symmetry / np.ptp(outline, axis=0)
+        yield _joining(resize, outline.mean(axis=0), edges.mean(axis=0)), penalty
+
+
+def _joining(linear: NDArray[np.floating], source: Points, target: Points) -> Matrix:
+    """Return the affine move with this linear part that takes `source` to `target`."""
+    return np.vstack([np.column_stack([linear, target - linear @ source]), [0, 0, 1]])

@@ -1,0 +1,111 @@
+"""Comparing single repeats of the tile with a known anchor, harmonic by harmonic.
+
+The product of a repeat's harmonic and the conjugate of the tile's says two things. Its real part
+is the harmonic's strength, in which the position code lies. Its imaginary part grows with a shift.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hadawm._base.images import Image
+from hadawm._message.format import pixels
+from hadawm._message.format.tile import Spectrum
+from hadawm._message.read.align import meshes
+from hadawm._message.read.align.tracking import Track
+from hadawm._message.read.whitening import BLOCK, Whitened, whiten
+from hadawm.anchor import _thresholds
+from hadawm.anchor._format import CYCLES_ACROSS, CYCLES_DOWN, PERIOD, Anchor, harmonics_of
+from hadawm.anchor._geometry import Points, apply
+
+_PATCH = -(-PERIOD // BLOCK) * BLOCK  # a repeat, rounded up to whole blocks of the whitening
+_MOST_REPEATS = 48  # more add time, and no certainty that is needed
+_TINY = 1e-30
+
+
+def is_plainly_unmoved(image: Image, white: float, anchor: Anchor) -> bool:
+    """Say whether two repeats near each corner are enough to show `anchor` exactly in place.
+
+    This is the quick answer for most pictures that have not moved. False proves nothing.
+    """
+    zoom = anchor.zoom
+    last_row, last_column = ((side // zoom - _PATCH) // PERIOD for side in anchor.shape)
+    if min(last_row, last_column) < 3:
+        return False
+    rows = [0, 1] * 2 + [last_row, last_row - 1] * 2
+    columns = [0, 1, last_column, last_column - 1] * 2
+    starts = PERIOD * zoom * np.array([rows, columns]).T
+    patches = np.vstack([image[y:, x:][: _PATCH * zoom, : _PATCH * zoom] for y, x in starts])
+    whitened = whiten(pixels.layers(patches, white, zoom), step=BLOCK)
+    repeats = whitened.reshape(len(whitened), -1, _PATCH, _PATCH)[..., :PERIOD, :PERIOD]
+    # The writer gives chroma the opposite sign.
+    products = _products(repeats, anchor.tile * np.array([1, -1], np.float32)[:, None, None])
+    position_score = _score((products.real * anchor.position_code[rows, columns]).ravel())
+    by_corner = products.reshape(4, -1, products.shape[1]).sum(axis=1)
+    shifts = _score(by_corner.imag[:, None] * [CYCLES_ACROSS, CYCLES_DOWN])
+    return bool(
+        position_score > _thresholds.UNMOVED_POSITION_SCORE
+        and _score(by_corner.real).min() > _thresholds.CORNER_SCORE
+        and np.square(shifts).sum() < _thresholds.CORNER_MISFIT
+    )
+
+
+def position(
+    whitened: Whitened, track: Track, template: Spectrum, anchor: Anchor
+) -> tuple[float, Points]:
+    """Return the position code's best score, and the whole periods (u, v) to add to the track.
+
+    `template` is the anchor's tile, weighted by how well each harmonic has survived.
+    """
+    places = _best_covered(track)
+    strengths = _products(_cut_out(whitened, track, places), template).real
+    position_code = anchor.position_code
+    rows, columns, _ = position_code.shape
+    matches = strengths @ position_code.reshape(rows * columns, -1).T.astype(np.float32)
+    # Each repeat votes, for every place in the cover, for the shift that would put it there.
+    last = places.max(axis=0)
+    votes = np.zeros(np.add(np.ptp(places, axis=0)[::-1], (rows, columns)))
+    for (left, top), match in zip(last - places, matches, strict=True):
+        votes[top : top + rows, left : left + columns] += match.reshape(rows, columns)
+    best = np.unravel_index(votes.argmax(), votes.shape)
+    return float(votes[best] / (np.linalg.norm(strengths) + _TINY)), (best[::-1] - last) * 1.0
+
+
+def _best_covered(track: Track) -> NDArray[np.int64]:
+    """Return the (u, v) at which those repeats start in which the track has most weight."""
+    rows, columns = np.nonzero(track.weights)
+    centres = apply(track.pose, (np.column_stack([columns, rows]) + 0.5) * meshes.CELL)
+    places, members = np.unique(np.floor(centres).astype(np.int64), axis=0, return_inverse=True)
+    weights = np.bincount(members.ravel(), track.weights[rows, columns])
+    return places[np.argsort(-weights, kind="stable")[:_MOST_REPEATS]]
+
+
+def _cut_out(whitened: Whitened, track: Track, places: NDArray[np.int64]) -> NDArray[np.float32]:
+    """Return these repeats upright, from the nearest pixels: (layers, repeats, side, side)."""
+    steps = np.arange(PERIOD, dtype=np.float32) / PERIOD
+    to_plane = np.linalg.inv(track.pose)
+    starts = (places @ to_plane[:, :2].T + to_plane[:, 2]).T.astype(np.float32)
+    along_u, along_v = to_plane.T[:2, :, None, None].astype(np.float32)
+    x, y, depth = starts[..., None, None] + (along_u * steps + along_v * steps[:, None])[:, None]
+    _, height, width = whitened.shape
+    depth = np.maximum(depth, np.float32(1e-6))
+    x, y = np.rint(x / depth).clip(-1, width), np.rint(y / depth).clip(-1, height)
+    is_inside = (x >= 0) & (x < width) & (y >= 0) & (y < height)
+    columns, rows = (x * is_inside).astype(np.int32), (y * is_inside).astype(np.int32)
+    weights = is_inside * track.weights[rows // meshes.CELL, columns // meshes.CELL]
+    return np.asarray(whitened.reshape(len(whitened), -1).take(rows * width + columns, 1) * weights)
+
+
+def _products(repeats: NDArray[np.number], tile: Spectrum) -> NDArray[np.complex64]:
+    """Return each harmonic of each repeat times the tile's conjugate, summed over the layers."""
+    from scipy import fft
+
+    coarse = fft.rfft(repeats.astype(np.float32))[..., : CYCLES_ACROSS.max() + 1]
+    found = fft.fft(coarse, axis=-2)[..., CYCLES_DOWN, CYCLES_ACROSS]
+    return np.asarray((found * harmonics_of(tile[: len(found)]).conj()[:, None]).sum(axis=0))
+
+
+def _score(terms: NDArray[np.floating]) -> NDArray[np.floating]:
+    """Return the sums along the last axis, in standard deviations of a sum with random signs."""
+    return np.asarray(terms.sum(axis=-1) / (np.linalg.norm(terms, axis=-1) + _TINY))

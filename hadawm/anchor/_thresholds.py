@@ -1,0 +1,41 @@
+"""The numbers by which an anchor is judged. None of them is part of the stored format.
+
+A score is a correlation in standard deviations of chance. A misfit is a χ² statistic: the sum of
+squared distances, each over its variance.
+"""
+
+POSITION_SCORE = 4.2
+"""The least score of the position code. Chance gives about 2.6 for the best of 100 shifts."""
+
+UNMOVED_POSITION_SCORE = 5.5
+"""The same where no frame was decoded, and the code alone shows that there is an anchor. By
+Hoeffding's inequality, chance reaches it less than once in 3 million pictures."""
+
+CORNER_SCORE = 3.5
+"""The least score of the tile near each corner of a picture that is taken as unmoved."""
+
+CORNER_MISFIT = 20.0
+"""The most misfit of those four corners. It has 8 degrees of freedom, so one unmoved picture in
+100 fails, and is measured in full instead."""
+
+
+class Penalty:
+    """What each kind of move adds to its misfit. A free parameter takes 1 off that, on average."""
+
+    WHOLE_PIXELS = -30.0
+    """So far ahead that an unaltered picture always comes back exactly."""
+    RESIZE = -8.0
+    CROP_AND_RESIZE = 2.0
+    FOUR_PARAMETERS = 12.0
+    AFFINE = 22.0
+    HOMOGRAPHY = 32.0
+
+
+NEGLIGIBLE_SHIFT = 0.1
+"""In pixels: a simpler move is taken, whatever its misfit, if it is nowhere further off."""
+
+WRITTEN_SCORE = 14.0
+"""The least score of the tile in a new anchor. Below it, a search seldom decodes the frame."""
+
+IN_PLACE_SCORE = 6.0
+"""The least score of the tile, in the pose in which it was laid, that is worth refining."""
