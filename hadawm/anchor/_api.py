@@ -17,6 +17,7 @@ from hadawm.anchor import _finding, _thresholds
 from hadawm.anchor._format import LARGEST_SIDE, Anchor, AnchorKey
 from hadawm.anchor._resampling import resample
 
+_LEAST_SIDE = 128
 # A restored picture may always have this many bytes, or this many times those of the given one.
 _MOST_BYTES, _MOST_GROWTH = 1 << 30, 16
 
@@ -178,8 +179,8 @@ def restore(
 
 def _checked_shape(cover: Image) -> tuple[int, int]:
     height, width = cover.shape[:2]
-    if min(height, width) < _finding.LEAST_SIDE:
-        least = Size(_finding.LEAST_SIDE, _finding.LEAST_SIDE)
+    if min(height, width) < _LEAST_SIDE:
+        least = Size(_LEAST_SIDE, _LEAST_SIDE)
         needs = Phrase("is too small for an anchor, which needs at least ", least, " pixels")
     elif max(height, width) > LARGEST_SIDE:
         needs = Phrase(f"is too large for an anchor, which allows sides of {LARGEST_SIDE:,} pixels")

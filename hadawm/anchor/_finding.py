@@ -22,8 +22,6 @@ from hadawm.anchor import _repeats, _thresholds
 from hadawm.anchor._format import LARGEST_SIDE, PERIOD, Anchor, AnchorKey
 from hadawm.anchor._geometry import Matrix, apply, scaling, simplify, translation
 
-LEAST_SIDE = 128
-
 
 class Found(NamedTuple):
     """An anchor, and the move from the picture that shows it to its cover."""
@@ -62,57 +60,31 @@ FULL, QUICK = _for_anchors(stages.FULL), _for_anchors(stages.QUICK)
 
 def find(image: Image, white: float, key: AnchorKey, strategy: Strategy = FULL) -> Found | None:
     """Return the anchor of `key` in any pose, or None."""
-    if found := _find_in_place(image, white, key):
-        return found
+    # If the picture has not moved, its size gives the whole pattern, and nothing need be decoded.
+    anchor = Anchor(key, (image.shape[0], image.shape[1]))
+    if max(anchor.shape) <= LARGEST_SIDE and _repeats.is_in_place(image, white, anchor):
+        return Found(anchor, np.eye(3))
     search = Search(Region.whole(image, white), [key], strategy)
     if (reading := search.next_reading()) is None:
         return None
     region, track = locating.widen(reading.region, reading.track)
-    anchor = Anchor.from_payload(key, reading.payload)
-    return _measure(region, search.whitened(region), track, anchor, _thresholds.POSITION_SCORE)
+    return _align(region, search.whitened(region), track, Anchor.from_payload(key, reading.payload))
 
 
 def score_in_place(image: Image, white: float, anchor: Anchor) -> float:
-    """Return how well an image of the cover's size matches the tile, in deviations of chance."""
-    _, whitened, track = _as_marked(image, white, anchor)
-    return track.fold(whitened).match(anchor.tile)
-
-
-def _find_in_place(image: Image, white: float, key: AnchorKey) -> Found | None:
-    """Return the anchor of a picture that has its cover's size, and has moved little or not at all.
-
-    The size gives the whole pattern, so there is nothing to search for or to decode.
-    """
-    height, width = image.shape[:2]
-    if min(height, width) < LEAST_SIDE or max(height, width) > LARGEST_SIDE:
-        return None
-    anchor = Anchor(key, (height, width))
-    if _repeats.is_plainly_unmoved(image, white, anchor):
-        return Found(anchor, np.eye(3))
-    region, whitened, track = _as_marked(image, white, anchor)
-    if track.fold(whitened).match(anchor.tile) < _thresholds.IN_PLACE_SCORE:
-        return None
-    return _measure(region, whitened, track, anchor, _thresholds.UNMOVED_POSITION_SCORE)
-
-
-def _as_marked(image: Image, white: float, anchor: Anchor) -> tuple[Region, Whitened, Track]:
-    """Return the image at the tile's resolution, whitened, and the track of an unmoved tile."""
+    """Return how well an image that has not moved matches the tile, in deviations of chance."""
     region = Region.whole(image, white, anchor.zoom)
-    pose = meshes.from_basis(PERIOD * np.eye(2))
-    return region, region.whiten(), Track.everywhere(pose, region.shape)
+    track = Track.everywhere(meshes.from_basis(PERIOD * np.eye(2)), region.shape)
+    return track.fold(region.whiten()).match(anchor.tile)
 
 
-def _measure(
-    region: Region, whitened: Whitened, track: Track, anchor: Anchor, least_score: float
-) -> Found | None:
+def _align(region: Region, whitened: Whitened, track: Track, anchor: Anchor) -> Found | None:
     """Refine a track on the whole known tile, and number its repeats by the position code."""
-    track = Track.start(track.pose, track.weights)
-    track = tracking.follow(
-        whitened, track, anchor.tile, 0, np.ones_like(track.weights), bends=False
-    )
+    unbent, everywhere = Track.start(track.pose, track.weights), np.ones_like(track.weights)
+    track = tracking.follow(whitened, unbent, anchor.tile, 0, everywhere, bends=False)
     template = track.fold(whitened).template(anchor.tile, 0)
     score, shift = _repeats.position(whitened, track, template.spectrum, anchor)
-    if score < least_score:
+    if score < _thresholds.POSITION_SCORE:
         return None
 
     to_cover = scaling(anchor.zoom, anchor.zoom) @ np.diag([PERIOD, PERIOD, 1])

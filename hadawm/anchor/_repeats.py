@@ -24,31 +24,46 @@ _MOST_REPEATS = 48  # more add time, and no certainty that is needed
 _TINY = 1e-30
 
 
-def is_plainly_unmoved(image: Image, white: float, anchor: Anchor) -> bool:
-    """Say whether two repeats near each corner are enough to show `anchor` exactly in place.
+def is_in_place(image: Image, white: float, anchor: Anchor) -> bool:
+    """Say whether the repeats near all four corners show `anchor` exactly where it was laid.
 
     This is the quick answer for most pictures that have not moved. False proves nothing.
     """
-    zoom = anchor.zoom
-    last_row, last_column = ((side // zoom - _PATCH) // PERIOD for side in anchor.shape)
-    if min(last_row, last_column) < 3:
+    rows, columns = ((side // anchor.zoom - _PATCH) // PERIOD + 1 for side in anchor.shape)
+    if min(rows, columns) < 2:
         return False
-    rows = [0, 1] * 2 + [last_row, last_row - 1] * 2
-    columns = [0, 1, last_column, last_column - 1] * 2
-    starts = PERIOD * zoom * np.array([rows, columns]).T
-    patches = np.vstack([image[y:, x:][: _PATCH * zoom, : _PATCH * zoom] for y, x in starts])
-    whitened = whiten(pixels.layers(patches, white, zoom), step=BLOCK)
+    for height, width in _thresholds.CORNER_SAMPLES:
+        down, across = np.indices((min(height, rows // 2), min(width, columns // 2))).reshape(2, -1)
+        chosen = (
+            np.concatenate([down, down, rows - 1 - down, rows - 1 - down]),
+            np.concatenate([across, columns - 1 - across] * 2),
+        )
+        products = _products_in_place(image, white, anchor, *chosen)
+        if _score(products.real.ravel()) < _thresholds.PROMISING_SCORE:
+            break
+        position_score = _score((products.real * anchor.position_code[chosen]).ravel())
+        by_corner = products.reshape(4, len(down), -1).sum(axis=1)
+        shifts = _score(by_corner.imag[:, None] * [CYCLES_ACROSS, CYCLES_DOWN])
+        if (
+            position_score > _thresholds.POSITION_SCORE_IN_PLACE
+            and _score(by_corner.real).min() > _thresholds.CORNER_SCORE
+            and np.square(shifts).sum() < _thresholds.CORNER_MISFIT
+        ):
+            return True
+    return False
+
+
+def _products_in_place(
+    image: Image, white: float, anchor: Anchor, rows: NDArray[np.int_], columns: NDArray[np.int_]
+) -> NDArray[np.complex64]:
+    """Return the products of the repeats in these rows and columns, if `image` has not moved."""
+    step, side = PERIOD * anchor.zoom, _PATCH * anchor.zoom
+    starts = zip(step * rows, step * columns, strict=True)
+    patches = [image[top : top + side, left : left + side] for top, left in starts]
+    whitened = whiten(pixels.layers(np.vstack(patches), white, anchor.zoom), step=BLOCK)
     repeats = whitened.reshape(len(whitened), -1, _PATCH, _PATCH)[..., :PERIOD, :PERIOD]
     # The writer gives chroma the opposite sign.
-    products = _products(repeats, anchor.tile * np.array([1, -1], np.float32)[:, None, None])
-    position_score = _score((products.real * anchor.position_code[rows, columns]).ravel())
-    by_corner = products.reshape(4, -1, products.shape[1]).sum(axis=1)
-    shifts = _score(by_corner.imag[:, None] * [CYCLES_ACROSS, CYCLES_DOWN])
-    return bool(
-        position_score > _thresholds.UNMOVED_POSITION_SCORE
-        and _score(by_corner.real).min() > _thresholds.CORNER_SCORE
-        and np.square(shifts).sum() < _thresholds.CORNER_MISFIT
-    )
+    return _products(repeats, anchor.tile * np.array([1, -1], np.float32)[:, None, None])
 
 
 def position(

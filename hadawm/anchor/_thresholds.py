@@ -7,16 +7,23 @@ squared distances, each over its variance.
 POSITION_SCORE = 4.2
 """The least score of the position code. Chance gives about 2.6 for the best of 100 shifts."""
 
-UNMOVED_POSITION_SCORE = 5.5
+POSITION_SCORE_IN_PLACE = 5.5
 """The same where no frame was decoded, and the code alone shows that there is an anchor. By
 Hoeffding's inequality, chance reaches it less than once in 3 million pictures."""
+
+CORNER_SAMPLES = (1, 2), (2, 3), (4, 4)
+"""The rows and columns of repeats at each corner that are tested for an anchor in place. The first
+sample is enough for an unaltered picture, and the others for most compressed ones."""
+
+PROMISING_SCORE = 2.5
+"""The least score of the tile in one sample, for the next to be tested."""
 
 CORNER_SCORE = 3.5
 """The least score of the tile near each corner of a picture that is taken as unmoved."""
 
 CORNER_MISFIT = 20.0
 """The most misfit of those four corners. It has 8 degrees of freedom, so one unmoved picture in
-100 fails, and is measured in full instead."""
+100 fails, and is left to the search."""
 
 
 class Penalty:
@@ -36,6 +43,3 @@ NEGLIGIBLE_SHIFT = 0.1
 
 WRITTEN_SCORE = 14.0
 """The least score of the tile in a new anchor. Below it, a search seldom decodes the frame."""
-
-IN_PLACE_SCORE = 6.0
-"""The least score of the tile, in the pose in which it was laid, that is worth refining."""
