@@ -8,5 +8,7 @@ from hadawm.plot._convergence import convergence
 from hadawm.plot._difference import difference
 from hadawm.plot._findings import findings
 from hadawm.plot._robustness import robustness
+from hadawm.plot._roc import roc
+from hadawm.plot._tradeoff import tradeoff
 
-__all__ = ["convergence", "difference", "findings", "robustness"]
+__all__ = ["convergence", "difference", "findings", "robustness", "roc", "tradeoff"]

@@ -13,6 +13,7 @@ WIDTH = 7.0
 
 # Okabe and Ito's palette, which stays apart under colour blindness.
 _PALETTE = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#f0e442"
+_MARKERS = "osD^vP<>X"
 
 
 def require_matplotlib() -> None:
@@ -52,6 +53,11 @@ def colours(count: int) -> list[Any]:
     from matplotlib import colormaps
 
     return [colormaps["turbo"](index / (count - 1)) for index in range(count)]
+
+
+def marker(index: int) -> str:
+    """Return a shape for the points of a series, so that it can be told apart without colour."""
+    return _MARKERS[index % len(_MARKERS)]
 
 
 def legend_on_top(ax: Axes, handles: Sequence[Any], labels: Sequence[str]) -> None:

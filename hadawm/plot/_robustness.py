@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import math
-from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hadawm._base.checks import as_choice
 from hadawm.plot._axes import as_axes, colours, legend_on_top, verbatim
+from hadawm.plot._records import as_rows, grouped, is_cautious, label, mean, split
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,7 +22,10 @@ def robustness(
 ) -> Axes:
     """Draw a bar for each attack and mark: the share of images in which the mark was found.
 
-    A record with an error counts as not found, and the legend says how many a mark has.
+    A record with an error counts as not found, and the legend says how many a mark has. Controls
+    stay out of the bars: a cross on each bar shows their share, which should be 0. The bars of a
+    key with a cautious test are hatched, since they understate what it survives; compare such a
+    key by ``"ber"`` or ``"nc"``.
 
     Parameters
     ----------
@@ -51,20 +52,28 @@ def robustness(
     >>> [float(bar.get_width()) for bar in hadawm.plot.robustness(records).patches]
     [1.0, 0.0]
     """
-    rows = _as_rows(records)
-    means = _means(rows, score)
-    marks, attacks = (list(dict.fromkeys(row[key] for row in rows)) for key in ("mark", "attack"))
+    rows = as_rows(records, score=score)
+    marks, attacks = grouped(rows, "mark"), list(grouped(rows, "attack"))
     ax = as_axes(ax, max(2.5, 1.2 + len(attacks) * max(0.2, 0.08 + 0.08 * len(marks))))
 
-    thickness, groups, labels = _FILLED / len(marks), [], []
-    for index, (mark, colour) in enumerate(zip(marks, colours(len(marks)), strict=True)):
+    thickness = _FILLED / len(marks)
+    handles: list[Any] = []
+    labels, crosses = [], []
+    for index, (own, colour) in enumerate(zip(marks.values(), colours(len(marks)), strict=True)):
         places = np.arange(len(attacks)) + (index + 0.5) * thickness - _FILLED / 2
-        lengths = [means.get((mark, attack), math.nan) for attack in attacks]
-        errors = sum(row["mark"] == mark and isinstance(row.get("error"), str) for row in rows)
-        labels.append(verbatim(mark) + (f" (errors: {errors})" if errors else ""))
+        by_attack = grouped(own, "attack")
+        cells = [split(by_attack.get(attack, [])) for attack in attacks]
+        crosses += zip([mean(controls, score) for _, controls in cells], places, strict=True)
+        labels.append(label(own, score))
         # The outline leaves a stroke for a score of 0, which no score at all does not get.
         style = {"color": colour, "edgecolor": colour, "linewidth": 1, "label": labels[-1]}
-        groups.append(ax.barh(places, lengths, 0.8 * thickness, **style))
+        if is_cautious(own, score):
+            style |= {"color": "white", "hatch": "/////"}
+        lengths = [mean(marked, score) for marked, _ in cells]
+        handles.append(ax.barh(places, lengths, 0.8 * thickness, **style))
+    if split(rows)[1]:
+        handles += ax.plot(*np.transpose(crosses), "kx", markersize=4, clip_on=False)
+        labels.append("unmarked controls")
     ax.set_yticks(range(len(attacks)), [verbatim(attack) for attack in attacks])
     ax.set_ylim(len(attacks) - 0.5, -0.5)
     ax.set_xlabel(f"mean {verbatim(score)}")
@@ -73,29 +82,5 @@ def robustness(
         ax.xaxis.set_major_formatter("{x:.0%}")
     ax.tick_params("y", length=0)
     ax.spines[["top", "right", "left"]].set_visible(False)
-    legend_on_top(ax, groups, labels)
+    legend_on_top(ax, handles, labels)
     return ax
-
-
-def _as_rows(records: Any) -> list[Mapping[str, Any]]:
-    given = records.to_dict("records") if hasattr(records, "columns") else records
-    rows = list(given) if isinstance(given, Iterable) else [given]
-    if not all(isinstance(row, Mapping) and {"mark", "attack"} <= set(row) for row in rows):
-        raise TypeError("records must come from evaluate: dicts that have 'mark' and 'attack'")
-    if not rows:
-        raise ValueError("records must not be empty")
-    return rows
-
-
-def _means(rows: list[Mapping[str, Any]], score: str) -> dict[tuple[object, object], float]:
-    """Return the mean of the finite scores for each mark and attack that has any."""
-    as_choice("score", score, dict.fromkeys(column for row in rows for column in row))
-    scores = defaultdict(list)
-    for row in rows:
-        if (value := row.get(score)) is None:
-            continue
-        if not isinstance(value, int | float | np.number | np.bool_):
-            raise TypeError(f"score must name a column of numbers, but {score!r} holds {value!r}")
-        if math.isfinite(value):
-            scores[row["mark"], row["attack"]].append(float(value))
-    return {cell: float(np.mean(values)) for cell, values in scores.items()}

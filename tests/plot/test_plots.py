@@ -74,7 +74,7 @@ def test_bars_are_means_over_images(ax, form, score, lengths):
     np.testing.assert_allclose([bar.get_width() for bar in ax.patches], lengths)
     assert [round(bar.get_center()[1]) for bar in ax.patches[:2]] == [0, 1]
     assert [label.get_text() for label in ax.get_yticklabels()] == ["none", "jpeg"]
-    assert legend(ax) == ["a (errors: 1)", r"_\$b^\$"]
+    assert legend(ax) == ["a (errors: 1)", r"_\$b^\$" + " (no nc)" * (score == "nc")]
 
 
 @pytest.mark.parametrize("dtype", ["u1", ">u2", "f2", "f8"])
