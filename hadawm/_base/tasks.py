@@ -2,7 +2,7 @@
 
 import secrets
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Executor, Future, wait
 from itertools import islice
 from typing import Any, TypeVar
@@ -24,7 +24,7 @@ def run_tasks(
     total: int | None,
     progress: bool | None,
     unit: str,
-) -> Iterator[_Result]:
+) -> Generator[_Result, None, None]:
     """Yield ``function(task)`` for each task, in the order given. See `with_bar` for the rest."""
     if executor is not None and not callable(getattr(executor, "submit", None)):
         raise TypeError(

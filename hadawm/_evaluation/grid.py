@@ -1,27 +1,26 @@
-"""Turning `evaluate`'s arguments into trials."""
+"""Running every mark on every image under every attack."""
 
 from __future__ import annotations
 
 import math
-import os
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sized
+import warnings
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sized
 from concurrent.futures import Executor
+from contextlib import closing
 from typing import Any, TypeAlias
 
-import numpy as np
-
-from hadawm._base.checks import Seed, as_generator, as_real
-from hadawm._base.files import PathLike
-from hadawm._base.images import Image, ImageLike, as_array
+from hadawm._base.checks import Seed, as_flag, as_generator, as_real
+from hadawm._base.files import PathLike, as_path
+from hadawm._base.images import ImageLike
 from hadawm._base.tasks import run_tasks
-from hadawm._base.watermarks import as_watermark
-from hadawm._evaluation.marks import LogoMark, MessageMark, Watermarker
-from hadawm._evaluation.trials import COLUMNS, Metric, Trial, Unreadable, describe, run
-from hadawm._logo.key import Key, make_key
-from hadawm._logo.marking import as_fitting
-from hadawm._schemes import Ordering, Scheme
-from hadawm.attacks import SUITES, Attack, get, suite
+from hadawm._evaluation.arguments import as_attacks, as_marks, as_metrics, named_images, taken
+from hadawm._evaluation.log import Log
+from hadawm._evaluation.marks import Watermarker
+from hadawm._evaluation.trials import Metric, Plan, Record, Trial, run
+from hadawm._logo.key import Key
+from hadawm._schemes import Scheme
+from hadawm.attacks import Attack
 
 KeyOrScheme: TypeAlias = Key | Scheme
 
@@ -37,8 +36,10 @@ def evaluate(
     marks: Mapping[str, Watermarker] | None = None,
     metrics: Mapping[str, Metric] | None = None,
     attacks: str | Attack | Iterable[str | Attack] | Mapping[str, str | Attack] = "paper",
+    controls: bool = False,
     data_range: float | None = None,
     rng: Seed = None,
+    log: PathLike | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> list[dict[str, Any]]:
@@ -49,8 +50,8 @@ def evaluate(
     images : iterable or mapping of images or paths
         The covers. A mapping names them; otherwise a path is its own name, and an array has
         its position. They are taken a few at a time, so a generator can be of any length.
-    watermark : array_like, shape (h, w), optional
-        The logo to embed under each of `keys`.
+    watermark : array_like, shape (h, w) or (n,), optional
+        The logo or string of bits to embed under each of `keys`.
     keys : Key, Scheme, or an iterable or mapping of them
         A scheme gets a new key with :func:`make_key`'s defaults. The default is the paper's rule.
     message, secret : str or bytes, optional
@@ -63,11 +64,18 @@ def evaluate(
         More columns, by name: each is ``f(cover, marked) -> float``.
     attacks : str, Attack, or an iterable or mapping of them
         Attacks, their names, or any name that :func:`hadawm.attacks.suite` takes.
+    controls : bool
+        Whether each record is followed by a twin in which the *unmarked* cover meets the same
+        attack and the same reader. That shows false alarms, and gives :func:`hadawm.plot.roc`
+        and :func:`hadawm.metrics.tpr_at_fpr` their scores. The marked records do not change.
     data_range : float, optional
         The value of white in every image, as in :func:`embed`. Attacks scale with it. `marks`
         and `metrics` get the values as they are.
     rng : int or numpy.random.Generator, optional
         Seeds new keys and the attacks. The records do not depend on `executor`.
+    log : str or os.PathLike, optional
+        A JSON Lines file, to which records are added as they are finished. If the run is broken
+        off, the same call goes on from there, and returns what an unbroken run would.
     executor : concurrent.futures.Executor, optional
         Where to run: threads, processes or Dask. The default is this thread.
     progress : bool, optional
@@ -81,12 +89,16 @@ def evaluate(
 
         ``image``, ``mark``, ``attack``
             Their names.
+        ``marked``
+            True, or False for a control.
         ``psnr``, ``ssim``
-            The marked image against the cover. PSNR is in decibels.
+            The marked image against the cover. PSNR is in decibels. A control has neither, nor
+            any of `metrics`.
         ``attacked_psnr``
             The attacked image against the cover, if they have one shape.
-        ``nc``, ``ber``, ``p_value``
-            As in :class:`Verification`, for a logo.
+        ``nc``, ``ber``, ``p_value``, ``evidence``
+            As in :class:`Verification`, for a logo. A message is read or not, and has no score.
+            A :class:`Watermarker` may give any of them.
         ``present``
             Whether :func:`verify` found the logo, or exactly the message came back, or what a
             :class:`Watermarker` says. False if marking, attacking or reading failed.
@@ -101,7 +113,13 @@ def evaluate(
     TypeError, ValueError
         If there is nothing to embed, the watermark does not fit a key, the message or its
         secret is not valid, a mark lacks a method, two marks or columns share a name, or an
-        attack's name is unknown. The last lists the valid names.
+        attack's name is unknown. The last lists the valid names. Also if `log` holds anything
+        but the beginning of this experiment; the file is then left as it is.
+
+    Warns
+    -----
+    UserWarning
+        Once, if any records have an error, with their count and the first error of each type.
 
     Examples
     --------
@@ -110,163 +128,77 @@ def evaluate(
     >>> record["mark"], record["nc"], record["present"]
     ('QIM(psnr=42.0, order=None)', 1.0, True)
     """
-    generator, chosen, measures = as_generator(rng), _attacks(attacks), _metrics(metrics)
-    if data_range is not None and as_real("data_range", data_range) <= 0:
-        raise ValueError(f"data_range must be above 0, got {data_range}")
+    controls = as_flag("controls", controls)
+    chosen, measures = as_attacks(attacks), as_metrics(metrics, controls)
+    if data_range is not None and (data_range := as_real("data_range", data_range)) <= 0:
+        raise ValueError(f"data_range must be above 0, got {data_range:g}")
+    journal = None if log is None else Log(as_path("log", log))
+    generator = as_generator(journal.seed() if rng is None and journal is not None else rng)
     seed = int(generator.integers(2**63))
-    methods = _logo_marks(watermark, keys, generator)
-    if message is not None or secret is not None:
-        if "message" in methods:
-            raise ValueError('keys must not name a key "message" when there is a message too')
-        methods["message"] = _message_mark(message, secret, psnr)
-    for name, mark in _users_marks(marks).items():
-        if name in methods:
-            raise ValueError(f"marks must not use the name {name!r}, which another mark has")
-        methods[name] = mark
-    if not methods:
-        raise ValueError("evaluate needs a watermark, a message or marks, got neither")
-    trials = (
-        Trial(image_name, source, mark_name, mark, chosen, measures, data_range, (seed, position))
-        for position, (image_name, source) in enumerate(_taken(_named_images(images)))
+    methods = as_marks(watermark, keys, message, secret, psnr, marks, generator)
+
+    plan = Plan(chosen, measures, data_range, controls, seed)
+    trials: Iterable[Trial] = (
+        Trial(position, image_name, source, mark_name, mark, plan)
+        for position, (image_name, source) in enumerate(taken(named_images(images)))
         for mark_name, mark in methods.items()
     )
     total = len(images) * len(methods) if isinstance(images, Sized) else None
+    if journal is not None:
+        trials = journal.unfinished(trials, _arguments(plan, methods))
+        total = total and max(0, total - len(journal) // (len(chosen) * (1 + controls)))
+    records: list[Record] = []
     results = run_tasks(run, trials, executor=executor, total=total, progress=progress, unit="mark")
-    records = [record for records in results for record in records]
+    with closing(results):  # If the log fails, this cancels the trials that are under way.
+        for finished in results:
+            records += finished
+            if journal is not None:
+                journal.add(finished)
+    records = _with_all_columns(records if journal is None else journal.records + records)
+    if failures := _failures(records):
+        warnings.warn(failures, stacklevel=2)
+    return records
+
+
+def _arguments(plan: Plan, methods: dict[str, Watermarker]) -> dict[str, object]:
+    """Return all that the records depend on, apart from the images, under the user's names."""
+    return {
+        "rng": plan.seed,
+        "marks": methods,
+        "attacks": plan.attacks,
+        "metrics": plan.metrics,
+        "controls": plan.controls,
+        "data_range": plan.data_range,
+    }
+
+
+def _with_all_columns(records: list[Record]) -> list[Record]:
+    """Fill the gaps with NaN. It is always `math.nan` itself, so that equal records are ``==``."""
     blank = {column: math.nan for record in records for column in record}
-    return [blank | record for record in records]
+    return [
+        blank | {column: value for column, value in record.items() if not _is_nan(value)}
+        for record in records
+    ]
 
 
-def _named_images(images: Any) -> Iterator[tuple[object, Any]]:
-    is_one_array = isinstance(images, np.ndarray) and (images.ndim < 3 or images.shape[2] <= 4)
-    if is_one_array or isinstance(images, str | os.PathLike) or not isinstance(images, Iterable):
-        raise TypeError(
-            f"images must be a list or another iterable of images, got {type(images).__name__}; "
-            "put a single image in a list"
-        )
-    if isinstance(images, Mapping):
-        return iter(images.items())
+def _is_nan(value: object) -> bool:
+    return isinstance(value, float) and math.isnan(value)
+
+
+def _failures(records: list[Record]) -> str | None:
+    """Return a summary of the errors, with the first of each type, or None if there are none."""
+    by_type = defaultdict(list)
+    for record in records:
+        if record["error"] is not None:
+            by_type[record["error"].partition(":")[0]].append(record)
+    if not by_type:
+        return None
+    count = sum(map(len, by_type.values()))
     return (
-        (os.fspath(source) if isinstance(source, str | os.PathLike) else position, source)
-        for position, source in enumerate(images)
+        f"{count} of {len(records)} records have an error, and a mark that could not be embedded "
+        "or read counts as not present. See the column 'error'."
+    ) + "".join(
+        f"\n  {1 + len(others)} like this, first with mark {first['mark']!r}, image "
+        f"{first['image']!r} and attack {first['attack']!r}: {first['error']}"
+        for first, *others in by_type.values()
     )
-
-
-def _taken(
-    images: Iterator[tuple[object, Any]],
-) -> Iterator[tuple[object, Image | str | Unreadable]]:
-    """Copy each image's pixels before asking for the next, which may reuse the same object."""
-    for name, source in images:
-        try:
-            is_path = isinstance(source, str | os.PathLike)
-            taken = os.fsdecode(source) if is_path else as_array("image", source).copy()
-        except Exception as error:
-            yield name, Unreadable(describe(error))
-        else:
-            yield name, taken
-
-
-def _logo_marks(
-    watermark: ImageLike | None, keys: Any, generator: np.random.Generator
-) -> dict[str, Watermarker]:
-    if watermark is None:
-        if keys is not None:
-            raise ValueError("keys need a watermark to embed, got none")
-        return {}
-    bits = as_watermark("watermark", watermark)
-    marks: dict[str, Watermarker] = {}
-    for name, entry in _named_keys(Ordering() if keys is None else keys).items():
-        key = entry if isinstance(entry, Key) else make_key(bits, scheme=entry, rng=generator)
-        marks[name] = LogoMark(as_fitting(bits, key), key)
-    return marks
-
-
-def _named_keys(keys: Any) -> dict[str, Any]:
-    """Name each key after its scheme, and number those that would share a name."""
-    if isinstance(keys, Mapping):
-        return dict(keys)
-    named, seen = {}, Counter[str]()
-    for entry in [keys] if isinstance(keys, Key | Scheme) else keys:
-        name = repr(entry.scheme if isinstance(entry, Key) else entry)
-        seen[name] += 1
-        named[name if seen[name] == 1 else f"{name} #{seen[name]}"] = entry
-    return named
-
-
-def _message_mark(message: Any, secret: Any, psnr: float) -> MessageMark:
-    if message is None or secret is None:
-        raise ValueError("message and secret go together, got only one of them")
-    mark = MessageMark(message, secret, {"psnr": psnr})
-    # One error now serves better than the same one in every record.
-    mark.embed(np.full((512, 512), 128, np.uint8))
-    return mark
-
-
-def _users_marks(marks: object) -> dict[str, Watermarker]:
-    named = _as_named("marks", marks, "watermarkers")
-    for name, mark in named.items():
-        subject = f"marks[{name!r}]"
-        if isinstance(mark, type):
-            raise TypeError(f"{subject} must be an object, got the class {mark.__name__}")
-        if isinstance(mark, Key | Scheme):
-            raise TypeError(f"{subject} is a key or a scheme; pass it in keys=, with a watermark")
-        for method in ("embed", "read"):
-            if not callable(getattr(mark, method, None)):
-                raise TypeError(
-                    f"{subject} must have the methods embed and read, "
-                    f"got a {type(mark).__name__} without {method}"
-                )
-    return named
-
-
-def _metrics(metrics: object) -> dict[str, Metric]:
-    named = _as_named("metrics", metrics, "functions")
-    for name, metric in named.items():
-        if not callable(metric):
-            raise TypeError(f"metrics[{name!r}] must be callable, got {type(metric).__name__}")
-        if name in COLUMNS:
-            raise ValueError(f"metrics must not name a column {name!r}, which every record has")
-    return named
-
-
-def _as_named(name: str, value: object, entries: str) -> dict[str, Any]:
-    if value is not None and not isinstance(value, Mapping):
-        raise TypeError(f"{name} must be a dict of names to {entries}, got {type(value).__name__}")
-    return dict(value or {})
-
-
-def _attacks(attacks: Any) -> dict[str, Attack]:
-    if isinstance(attacks, Mapping):
-        chosen = {str(name): _attack(entry) for name, entry in attacks.items()}
-    else:
-        chosen = {}
-        is_many = isinstance(attacks, Iterable) and not isinstance(attacks, str)
-        for entry in attacks if is_many else [attacks]:
-            for attack in suite(entry).values() if _is_suite(entry) else [entry]:
-                found = _attack(attack)
-                if chosen.setdefault(found.name, found) != found:
-                    raise ValueError(
-                        f"attacks must have different names, got two called {found.name!r}; "
-                        "pass a dict to name them"
-                    )
-    if not chosen:
-        raise ValueError('attacks must not be empty; the attack called "none" changes nothing')
-    return chosen
-
-
-def _is_suite(entry: object) -> bool:
-    return isinstance(entry, str) and entry in SUITES
-
-
-def _attack(entry: object) -> Attack:
-    if isinstance(entry, Attack):
-        return entry
-    if not isinstance(entry, str):
-        raise TypeError(
-            f"attacks must hold attacks or their names, got {type(entry).__name__}; "
-            "attacks.Custom makes an attack of a function"
-        )
-    try:
-        return get(entry)
-    except ValueError as error:
-        raise ValueError(f"{error}; the suites are {', '.join(map(repr, SUITES))}") from None

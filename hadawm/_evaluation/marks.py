@@ -20,7 +20,11 @@ class Watermarker(Protocol):
     """Any watermarking method, as :func:`evaluate` measures it.
 
     An object needs only the two methods, and need not derive from this class. It holds its own
-    payload and key. On processes it must be picklable, and threads share the one object.
+    payload and key. On processes it must be picklable.
+
+    Each picture gets its own ``copy.copy`` of the object, which embeds and then does all of that
+    picture's readings, the controls included. So a method that is not blind may keep the cover
+    on ``self``. What the object holds already, such as a list or a model, is shared by the copies.
 
     Examples
     --------
@@ -49,10 +53,14 @@ class Watermarker(Protocol):
     def read(self, image: Image) -> Mapping[str, Any]:
         """Return ``{"present": True or False}``, and any other entries, which become columns.
 
+        For a ROC, also give ``"evidence"``, a score that is higher when the mark is more likely,
+        or ``"p_value"``, whose −log₁₀ then serves as the evidence. ``"nc"`` and ``"ber"`` go into
+        the columns that logos use.
+
         Parameters
         ----------
         image : numpy.ndarray, shape (H, W) or (H, W, C)
-            The marked image after an attack, which may have changed its shape.
+            The marked image or a control, after an attack, which may have changed its shape.
         """
         ...
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 import math
+import numbers
 import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -20,8 +22,8 @@ from hadawm.attacks import Attack
 Record: TypeAlias = dict[str, Any]
 Metric: TypeAlias = Callable[[Image, Image], float]
 
-_MEASURED = "image", "mark", "attack", "psnr", "ssim", "attacked_psnr"
-_READ = "nc", "ber", "p_value", "present"
+_MEASURED = "image", "mark", "attack", "marked", "psnr", "ssim", "attacked_psnr"
+_READ = "nc", "ber", "p_value", "evidence", "present"
 COLUMNS = *_MEASURED, *_READ, "error"
 
 
@@ -33,48 +35,83 @@ class Unreadable:
 
 
 @dataclass(frozen=True)
+class Plan:
+    """What all the trials of an experiment share."""
+
+    attacks: dict[str, Attack]
+    metrics: dict[str, Metric]
+    data_range: float | None
+    controls: bool
+    seed: int
+
+
+@dataclass(frozen=True)
 class Trial:
     """All that a worker needs. `source` may be a path, which the worker reads."""
 
+    position: int
     image_name: object
     source: Image | str | Unreadable
     mark_name: str
     mark: Watermarker
-    attacks: dict[str, Attack]
-    metrics: dict[str, Metric]
-    data_range: float | None
-    seed: tuple[int, int]
+    plan: Plan
+
+
+def yielding_columns(controls: bool) -> set[str]:
+    """Return the columns that give way to a user's own of the same name.
+
+    Released programs were free to use these names.
+    """
+    return {"evidence"} | (set() if controls else {"marked"})
+
+
+def blank_records(trial: Trial) -> list[Record]:
+    """Return a trial's records before anything is measured. A control follows its marked twin."""
+    blank: Record = dict.fromkeys([*COLUMNS, *trial.plan.metrics], math.nan)
+    blank |= {"image": trial.image_name, "mark": trial.mark_name, "present": False, "error": None}
+    return [
+        blank | {"attack": name, "marked": marked}
+        for name in trial.plan.attacks
+        for marked in ((True, False) if trial.plan.controls else (True,))
+    ]
 
 
 def run(trial: Trial) -> list[Record]:
-    """Return one record for each attack. A failure goes into the records that it affects."""
-    blank: Record = dict.fromkeys([*COLUMNS, *trial.metrics], math.nan)
-    blank |= {"image": trial.image_name, "mark": trial.mark_name, "present": False, "error": None}
-    records = [blank | {"attack": name} for name in trial.attacks]
+    """Return a trial's records. A failure goes into those that it affects."""
+    records = blank_records(trial)
     if isinstance(source := trial.source, Unreadable):
         return [record | {"error": source.error} for record in records]
     try:
         pixels = io.read_image(source) if isinstance(source, str) else source
-        cover, white = as_cover("image", pixels, trial.data_range)
-        mark = trial.mark
-        if isinstance(mark, LogoMark | MessageMark):
-            mark = replace(mark, data_range=white)
+        cover, white = as_cover("image", pixels, trial.plan.data_range)
+        mark = _own_copy(trial.mark, white)
         marked = _checked_image(mark.embed(cover.copy()), cover, white, trial)
         scores = _scores(cover, marked, white, trial)
     except Exception as error:
         return [record | {"error": describe(error)} for record in records]
 
-    for record, (name, attack) in zip(records, trial.attacks.items(), strict=True):
-        record.update(scores)
+    def attack_and_read(image: Image, name: str) -> Record:
+        found: Record = {}
         try:
-            # Seeded by image and attack alone, so every mark meets the same noise.
-            rng = np.random.default_rng([*trial.seed, zlib.crc32(name.encode())])
-            suspect = attacked(marked, white, attack, rng)
+            # Seeded by image and attack alone, so every mark and control meets the same noise.
+            seed = trial.plan.seed, trial.position, zlib.crc32(name.encode())
+            suspect = attacked(image, white, trial.plan.attacks[name], np.random.default_rng(seed))
             if suspect.shape == cover.shape:
-                record["attacked_psnr"] = metrics.psnr(cover, suspect, data_range=white)
-            record.update(_checked_reading(mark.read(suspect), trial))
+                found["attacked_psnr"] = metrics.psnr(cover, suspect, data_range=white)
+            reading = mark.read(suspect)
+            is_own = isinstance(mark, LogoMark | MessageMark)
+            return found | (dict(reading) if is_own else _checked_reading(reading, trial))
         except Exception as error:
-            record["error"] = describe(error)
+            return found | {"error": describe(error)}
+
+    # Controls come last, so that a reader which keeps state scores the marked images alike.
+    for record in sorted(records, key=lambda record: not record["marked"]):
+        if record["marked"]:
+            found = attack_and_read(marked, record["attack"])
+            record.update(found | scores | {"error": found.get("error", scores.get("error"))})
+        else:
+            found = attack_and_read(cover, record["attack"])
+            record.update(found | dict.fromkeys(trial.plan.metrics, math.nan))
     return records
 
 
@@ -83,12 +120,22 @@ def describe(error: Exception) -> str:
     return f"{type(error).__name__}: {error}"
 
 
+def _own_copy(mark: Watermarker, white: float) -> Watermarker:
+    """Return the mark for one picture, so that what it stores on itself reaches no other."""
+    if isinstance(mark, LogoMark | MessageMark):
+        return replace(mark, data_range=white)
+    try:
+        return copy.copy(mark)
+    except Exception:  # Modules and many objects of C extensions cannot be copied.
+        return mark
+
+
 def _scores(cover: Image, marked: Image, white: float, trial: Trial) -> Record:
     scores: Record = {
         "psnr": metrics.psnr(cover, marked, data_range=white),
         "ssim": metrics.ssim(cover, marked, data_range=white),
     }
-    for name, metric in trial.metrics.items():
+    for name, metric in trial.plan.metrics.items():
         try:
             scores[name] = _as_score(metric(cover.copy(), marked.copy()))
         except Exception as error:
@@ -115,10 +162,15 @@ def _checked_reading(reading: object, trial: Trial) -> Record:
         raise TypeError(f"{subject} must be a dict with 'present', got {type(reading).__name__}")
     if "present" not in reading:
         raise ValueError(f"{subject} must have the entry 'present', got {list(reading)}")
-    for name in (*_MEASURED, "error", *trial.metrics):
-        if name in reading:
+    filled = {*_MEASURED, "error"} - yielding_columns(trial.plan.controls)
+    for name in reading:
+        if name in filled or name in trial.plan.metrics:
             raise ValueError(f"{subject} must not have {name!r}, a column that evaluate fills")
-    return {**reading, "present": as_flag(f"'present' in {subject}", reading["present"])}
+    checked = {**reading, "present": as_flag(f"'present' in {subject}", reading["present"])}
+    if isinstance(p_value := reading.get("p_value"), numbers.Real) and 0 <= float(p_value) <= 1:
+        # A p-value that underflowed to 0 counts as the smallest float.
+        checked.setdefault("evidence", abs(math.log10(float(p_value) or math.ulp(0))))
+    return checked
 
 
 def _as_score(value: Any) -> float:

@@ -9,6 +9,7 @@ from PIL import Image, ImageSequence
 
 import hadawm
 from hadawm import QIM, Ordering, attacks, metrics
+from tests.evaluation import expects_errors
 from tests.samples import logo, photo
 
 LOGO = logo((6, 6))
@@ -25,12 +26,14 @@ def test_records_hold_what_the_calls_give_one_by_one():
         "image": "a",
         "mark": "k",
         "attack": "jpeg-30",
+        "marked": True,
         "psnr": metrics.psnr(COVERS[0], marked),
         "ssim": metrics.ssim(COVERS[0], marked),
         "attacked_psnr": metrics.psnr(COVERS[0], attacked),
         "nc": verdict.nc,
         "ber": verdict.ber,
         "p_value": verdict.p_value,
+        "evidence": math.nan,
         "present": verdict.present,
         "error": None,
     }
@@ -54,6 +57,7 @@ def test_the_executor_changes_nothing(executor):
     assert run(rng=1, executor=executor) == run(rng=1) != run(rng=2)
 
 
+@expects_errors
 def test_one_failure_costs_no_other_record(tmp_path):
     hadawm.io.write_image(tmp_path / "good.png", COVERS[0])
     images = [photo((8, 8)), tmp_path / "missing.png", None, tmp_path / "good.png"]
@@ -120,6 +124,7 @@ def test_each_image_is_scored_as_it_was_when_it_came(source, tmp_path):
     assert records == hadawm.evaluate(frames, LOGO, **options)
 
 
+@expects_errors
 def test_a_lazy_image_that_cannot_load_costs_no_other_record():
     Image.fromarray(COVERS[0]).save(file := io.BytesIO(), "png")
     with Image.open(io.BytesIO(file.getvalue()[:300])) as cut:
@@ -128,6 +133,7 @@ def test_a_lazy_image_that_cannot_load_costs_no_other_record():
 
 
 @pytest.mark.parametrize("name", attacks.SUITES)
+@expects_errors
 def test_every_suite_is_known_by_name(name):
     records = hadawm.evaluate([None], LOGO, attacks=name)
     assert [record["attack"] for record in records] == list(attacks.suite(name))
@@ -168,6 +174,8 @@ def test_narrow_data_gets_one_warning_that_names_the_cure():
         ({"message": "x" * 99, "secret": "s"}, ValueError, "64"),
         ({"message": "", "secret": "s", "keys": {"message": QIM()}}, ValueError, "not name"),
         ({"data_range": 0}, ValueError, "data_range must be above 0"),
+        ({"controls": "yes"}, TypeError, "controls must be True or False"),
+        ({"log": True}, TypeError, "log must be a str or a path"),
         ({"executor": 2}, TypeError, "Executor"),
     ],
 )

@@ -8,6 +8,7 @@ import pytest
 
 import hadawm
 from hadawm import QIM, metrics
+from tests.evaluation import expects_errors
 from tests.evaluation.own import LowBit, Sign, largest_change
 from tests.samples import logo, photo
 
@@ -43,6 +44,7 @@ def test_a_users_scheme_runs_on_any_executor(executor):
     assert (record["mark"], record["nc"], record["present"]) == ("Sign(size=20.0)", 1, True)
 
 
+@expects_errors
 def test_all_records_have_all_columns_in_one_order():
     marks = {"mine": LowBit(), "scored": method(read=lambda _: {"present": True, "ber": 0.25})}
     records = hadawm.evaluate(
@@ -76,6 +78,7 @@ def test_they_run_on_any_executor(executor):
         ({"read": lambda image: {"present": True, "mse": 9}}, "read must not have 'mse'"),
     ],
 )
+@expects_errors
 def test_a_wrong_return_names_its_mark(broken, words):
     marks = {"bad": method(**broken), "good": LowBit()}
     bad, good = hadawm.evaluate([COVER], marks=marks, metrics={"mse": metrics.mse}, attacks="none")
@@ -91,6 +94,7 @@ def test_a_wrong_return_names_its_mark(broken, words):
         (lambda cover, marked: {}["x"], "KeyError: 'x'"),
     ],
 )
+@expects_errors
 def test_a_failed_metric_is_named_and_costs_no_other_score(metric, error):
     chosen = {"bad": metric, "good": largest_change}
     (record,) = hadawm.evaluate([COVER], marks={"m": LowBit()}, metrics=chosen, attacks="none")
