@@ -58,7 +58,8 @@ def robustness(
 
     thickness = _FILLED / len(marks)
     handles: list[Any] = []
-    labels, crosses = [], []
+    crosses: list[tuple[float, float]] = []
+    labels = []
     for index, (own, colour) in enumerate(zip(marks.values(), colours(len(marks)), strict=True)):
         places = np.arange(len(attacks)) + (index + 0.5) * thickness - _FILLED / 2
         by_attack = grouped(own, "attack")
