@@ -14,12 +14,13 @@ if _typing.TYPE_CHECKING:
     from hadawm._logo.marking import embed, extract
     from hadawm._logo.verification import Verification, verify
     from hadawm._message import Finding, Message, embed_message, extract_message, find_messages
-    from hadawm._schemes import QIM, Ordering, Scheme
+    from hadawm._schemes import QIM, STDM, Ordering, Scheme
 
 __version__ = "0.1.0"
 
 __all__ = [
     "QIM",
+    "STDM",
     "Finding",
     "Key",
     "Message",
@@ -53,6 +54,7 @@ _HOMES = {
     "verify": "_logo.verification",
     "Ordering": "_schemes",
     "QIM": "_schemes",
+    "STDM": "_schemes",
     "Scheme": "_schemes",
     "Message": "_message",
     "Finding": "_message",

@@ -81,6 +81,8 @@ def as_array(name: str, value: ImageLike) -> NDArray[Any]:
         return np.asarray(value)
     if hasattr(value, "getbands"):
         return _from_pillow(value)
+    if isinstance(value, str) and not any(mark in value for mark in "./\\"):
+        raise TypeError(f"{name} must be an array, got the string {value!r:.60}")
     if isinstance(value, str) or hasattr(value, "__fspath__"):
         raise TypeError(f"{name} must be an array, got a path; read the file with hadawm.io first")
     if isinstance(value, bytes | bytearray):

@@ -14,8 +14,8 @@ from hadawm._logo import significance
 from hadawm._logo.key import Key
 from hadawm._logo.marking import as_fitting, extract
 from hadawm._schemes.base import Bits
+from hadawm._schemes.compiled.lattice import LatticeCoder
 from hadawm._schemes.compiled.ordering import OrderingCoder
-from hadawm._schemes.compiled.qim import QIMCoder
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +115,7 @@ def verify(
 
 def _p_value(image: Image, found: Bits, watermark: Bits, key: Key) -> float:
     """Choose the test by where this key's randomness lies."""
-    if isinstance(key._coder, QIMCoder):
+    if isinstance(key._coder, LatticeCoder):
         return significance.overlap_test(found, watermark, np.zeros_like(watermark))
     read, written = key.scramble(found), key.scramble(watermark)
     if significance.looks_shuffled(written, watermark):

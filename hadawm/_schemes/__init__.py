@@ -1,7 +1,8 @@
-"""The rules that put one bit in each block. `literal` runs any; `compiled` has two shortcuts."""
+"""The rules that put one bit in each block. `literal` runs any, and `compiled` our own."""
 
 from hadawm._schemes.base import Scheme
 from hadawm._schemes.ordering import Ordering
 from hadawm._schemes.qim import QIM
+from hadawm._schemes.stdm import STDM
 
-__all__ = ["QIM", "Ordering", "Scheme"]
+__all__ = ["QIM", "STDM", "Ordering", "Scheme"]

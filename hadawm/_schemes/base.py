@@ -20,8 +20,11 @@ class Scheme(ABC):
     """A rule that puts one bit in each block. Derive a frozen dataclass to write your own.
 
     The library does layout, colour, depth, rounding and clipping. The fields are saved in the
-    key. One named ``order`` sets the side of a block or its Hadamard matrix; without it, the
-    order is the largest that fits. :doc:`/guide/extending` has an example.
+    key. One named ``order`` sets the side of a block, or holds a matrix of orthogonal rows; without
+    it, the order is the largest that fits. :doc:`/guide/extending` has an example.
+
+    An optional third method, ``soft(coefficients, secret)``, serves ``extract(soft=True)``. It
+    returns a number from −1 to 1 for each block, whose sign is the bit.
     """
 
     def __post_init__(self) -> None:

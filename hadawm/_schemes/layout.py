@@ -8,7 +8,7 @@ import numpy as np
 
 from hadawm._base.checks import as_integer
 from hadawm._base.images import as_array
-from hadawm.transforms._matrices import Matrix, as_matrix
+from hadawm.transforms._matrices import Matrix, as_rows
 
 LARGEST_ORDER = 128
 
@@ -40,17 +40,19 @@ class Layout(NamedTuple):
 
 def as_block_order(order: Any) -> int | Matrix:
     """Return a scheme's ``order`` setting, checked. The library's own matrix becomes its side."""
-    matrix = as_matrix(order) if as_array("order", order).ndim else None
-    side = order if matrix is None else len(matrix)
-    size = as_integer("order", side, least=4, most=LARGEST_ORDER)
-    if size % 4:
-        below = size // 4 * 4
-        raise ValueError(
-            f"order must be a multiple of 4, got {size}; the nearest: {below} and {below + 4}"
-        )
-    if matrix is None or np.array_equal(matrix, as_matrix(size)):
+    if not isinstance(order, str) and as_array("order", order).ndim == 0:
+        size = as_integer("order", order, least=4, most=LARGEST_ORDER)
+        if size % 4:
+            below = size // 4 * 4
+            raise ValueError(
+                f"order must be a multiple of 4, got {size}; the nearest: {below} and {below + 4}"
+            )
         return size
-    return Matrix(map(tuple, matrix.tolist()))
+    rows = as_rows(order)
+    size = as_integer("order", len(rows), least=4, most=LARGEST_ORDER)
+    if rows.dtype == np.int8 and np.array_equal(rows, as_rows(size)):
+        return size
+    return Matrix(map(tuple, rows.tolist()))
 
 
 @functools.lru_cache(maxsize=256)
@@ -66,11 +68,11 @@ def lay_out(
     height, width, channels = (*shape, 1)[:3]
     rows, columns = grid
     cell = height // rows, width // columns
-    fits, least = min(*cell, LARGEST_ORDER) // 4 * 4, order or 4
-    if fits < least:
+    largest, least = min(*cell, LARGEST_ORDER) // 4 * 4, order or 4
+    if min(cell) < least:
         raise ValueError(
             f"{name} is too small: a {rows}×{columns} watermark in blocks of order {least} needs "
             f"at least {rows * least}×{columns * least} pixels (height × width), "
             f"got {height}×{width}"
         )
-    return Layout(height, width, channels, depth, white, *grid, *cell, order or fits)
+    return Layout(height, width, channels, depth, white, *grid, *cell, order or largest)

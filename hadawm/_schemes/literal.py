@@ -13,6 +13,7 @@ from hadawm._schemes.base import Bits, Coefficients, Scheme
 from hadawm._schemes.layout import Layout
 
 _MOST_REPAIRS = 12
+LEAST_CONFIDENCE = 2.0**-20  # of a block that was read, since 0 means "not in view"
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,29 @@ class Coder:
         bits = self._call("extract", layout, coefficients.shape[:2], coefficients)
         return as_bits(f"what {type(self.scheme).__name__}.extract returns", bits)
 
+    def soft(self, image: Image, layout: Layout, workers: int) -> Coefficients:
+        """Return numbers from −1 to 1, none of them 0, whose signs are the bits."""
+        bits = self.extract(image, layout, workers)
+        if not self._has_soft():
+            return np.where(bits, 1.0, -1.0)
+        coefficients = self._forward(_blocks(image, layout), layout, workers)
+        values = self._call("soft", layout, bits.shape, coefficients).astype(np.float64)
+        if (largest := abs(values).max()) > 1:
+            raise ValueError(
+                f"{type(self.scheme).__name__}.soft must return numbers from -1 to 1, "
+                f"got a size of {largest:g}"
+            )
+        return np.where(abs(values) < LEAST_CONFIDENCE, signed(bits, values), values)
+
+    def _has_soft(self) -> bool:
+        """Tell whether the scheme has a `soft` method that goes with its `extract`.
+
+        A subclass that overrides `extract` alone would inherit one that reads by another rule.
+        """
+        owners = (vars(kind) for kind in type(self.scheme).__mro__)
+        nearest = next(owner for owner in owners if "extract" in owner or "soft" in owner)
+        return "soft" in nearest and callable(getattr(self.scheme, "soft", None))
+
     def _order(self, layout: Layout) -> Any:
         return getattr(self.scheme, "order", None) or layout.order
 
@@ -76,6 +100,11 @@ class Coder:
         if not np.isfinite(array).all():
             raise ValueError(f"{needed} finite numbers, got NaN or infinity")
         return array
+
+
+def signed(bits: Bits, confidence: Coefficients) -> Coefficients:
+    """Return soft bits: the size of each confidence, never 0 or above 1, with its bit's sign."""
+    return np.asarray(np.where(bits, 1, -1) * abs(confidence).clip(LEAST_CONFIDENCE, 1))
 
 
 def _blocks(image: Image, layout: Layout) -> Image:

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import functools
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hadawm._base.checks import as_flag, as_integer, as_real
+from hadawm._base.checks import as_flag, as_real
 from hadawm._schemes.base import Bits, Coefficients, Scheme
 from hadawm._schemes.layout import LARGEST_ORDER
+from hadawm._schemes.places import Places, as_places, check_inside
 from hadawm.transforms._matrices import as_matrix
 
-Pair = tuple[tuple[int, int], tuple[int, int]]
+_FLAT = 1e-9  # the most that the entries of a row may differ, if it stands for the mean
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Ordering(Scheme):
     """The paper's rule: a block holds 1 where b₁ ≥ b₂, for two of its coefficients.
 
     Only blocks that are in the wrong order, or tied, change. The mark is faint and fragile:
-    see :class:`QIM` for one that survives JPEG.
+    see :class:`STDM` for one that survives JPEG.
 
     Parameters
     ----------
@@ -33,8 +33,8 @@ class Ordering(Scheme):
         The 0-based (row, column) of b₁ and of b₂. The default is the paper's
         ``((2, 2), (2, 4))``, or ``((2, 2), (2, 3))`` in order 4.
     order : int or array_like, shape (n, n), optional
-        The side of a block, a multiple of 4 up to 128, or your own Hadamard matrix of such a
-        side. The default is the largest side that fits each cover.
+        The side of a block, a multiple of 4 up to 128, or any matrix of 4 to 128 orthogonal rows,
+        such as ``transforms.dct(8)``. The default is the largest side that fits each cover.
     repair : bool
         Push on in the blocks that clipping or rounding left wrong, until they read right.
         False gives the paper's literal rule, with halves rounded up, which may lose bits.
@@ -71,18 +71,17 @@ class Ordering(Scheme):
         b1, b2 = (coefficients[..., i, j] for i, j in self._pair(coefficients.shape[-1]))
         return b1 >= b2
 
+    def soft(self, coefficients: Coefficients, secret: bytes) -> Coefficients:
+        """Return b₁ − b₂ in each block, as a share of the lead that embedding gives, up to ±1."""
+        b1, b2 = (coefficients[..., i, j] for i, j in self._pair(coefficients.shape[-1]))
+        return np.asarray(np.clip((b1 - b2) / (2 * self._b(coefficients.shape[-1])), -1, 1))
+
     def _b(self, order: int) -> float:
         return self.b or order / 4 + 0.01
 
-    def _pair(self, order: int) -> Pair:
+    def _pair(self, order: int) -> Places:
         """Return the places of b₁ and b₂. The paper's B(3,3) and B(3,5) count from 1."""
-        pair = self.coefficients or ((2, 2), (2, 3 if order == 4 else 4))
-        if max(map(max, pair)) >= order:
-            raise ValueError(
-                f"coefficients must lie inside a block of order {order} (0 to {order - 1}), "
-                f"got {pair}"
-            )
-        return pair
+        return check_inside(self.coefficients or ((2, 2), (2, 3 if order == 4 else 4)), order)
 
     def _repairs(self) -> bool:
         return self.repair
@@ -96,24 +95,10 @@ class Ordering(Scheme):
             if self.b <= 0:
                 raise ValueError(f"b must be positive, got {self.b:g}")
         if self.coefficients is not None:
-            settle("coefficients", _as_pair(self.coefficients))
+            settle("coefficients", as_places(self.coefficients, count=2))
         h = as_matrix(self.order or LARGEST_ORDER)
-        pair, is_flat = self._pair(len(h)), np.ptp(h, axis=1) == 0
+        pair, is_flat = self._pair(len(h)), np.ptp(h, axis=1) < _FLAT
         if means := [place for place in pair if is_flat[list(place)].all()]:
             raise ValueError(
                 f"coefficients must not include {means[0]}, which no other can exceed, got {pair}"
             )
-
-
-def _as_pair(coefficients: Any) -> Pair:
-    try:
-        (row_1, column_1), (row_2, column_2) = coefficients
-    except (TypeError, ValueError):
-        raise ValueError(
-            f"coefficients must be two (row, column) pairs, got {coefficients!r:.60}"
-        ) from None
-    index = functools.partial(as_integer, "each index in coefficients", least=0)
-    pair = (index(row_1), index(column_1)), (index(row_2), index(column_2))
-    if pair[0] == pair[1]:
-        raise ValueError(f"coefficients must be two different positions, got {pair}")
-    return pair

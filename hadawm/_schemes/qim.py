@@ -1,4 +1,4 @@
-"""The robust rule: dither modulation of each block's two coarsest Hadamard coefficients."""
+"""Dither modulation of each block's two coarsest Hadamard coefficients."""
 
 from __future__ import annotations
 
@@ -8,31 +8,31 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hadawm import transforms
-from hadawm._base import keystream
 from hadawm._base.checks import as_integer, as_real
+from hadawm._schemes import lattice
 from hadawm._schemes.base import Bits, Coefficients, Scheme
 from hadawm._schemes.layout import Layout
 
-LEAST_STEP = 16.0  # gray levels; one level in one pixel then moves a sum by an eighth of a step
+_LARGEST_ENTRY = 2.0  # of the pattern
 _LARGEST_MOVE = 63.0  # gray levels; beyond it, a block may have no lattice point within reach
 
 
 @dataclass(frozen=True)
 class QIM(Scheme):
-    """The robust rule: quantization index modulation, with a keyed dither.
+    """Quantization index modulation of each block's coarsest pattern, with a keyed dither.
 
-    It survives JPEG, noise and changes of brightness, but no crop, resize or rotation. For
-    those, use :func:`embed_message`.
+    It survives JPEG, noise and changes of brightness, but shows as squares on skin, sky and
+    screenshots. :class:`STDM` is about as robust, and much harder to see.
 
     Parameters
     ----------
     psnr : float
-        The PSNR to aim for, in decibels. Lower is more robust and more visible. Photographs come
-        within 0.5 dB of it from 30 to 55 dB. Where rounding or clipping forbids that, the mark
-        still reads back exactly and the PSNR gives way.
+        The PSNR to aim for, in decibels. Lower is more robust and more visible. It is a mean over
+        the blocks: from 30 to 55 dB, photographs come within 0.5 dB of it with a logo of 32×32 or
+        more, but an 8×8 logo may miss by 1.5 dB, and a smaller one by more. Where rounding or
+        clipping forbids it, the mark still reads back exactly and the PSNR gives way.
     order : int, optional
         The side of a block: a multiple of 4, up to 128. The default is the largest that fits
         each cover.
@@ -61,13 +61,16 @@ class QIM(Scheme):
 
     def extract(self, coefficients: Coefficients, secret: bytes) -> Bits:
         """Return the bit of the lattice point that is nearest to each block."""
-        phase, _ = self._project(coefficients, secret)
-        return np.asarray(abs(phase - np.rint(phase)) > 1 / 4)
+        return lattice.soft_bits(self._project(coefficients, secret)[0]) > 0
+
+    def soft(self, coefficients: Coefficients, secret: bytes) -> Coefficients:
+        """Return 1 for a block on a point of bit 1, −1 on a point of bit 0, and 0 midway."""
+        return lattice.soft_bits(self._project(coefficients, secret)[0])
 
     def _project(self, blocks: Coefficients, secret: bytes) -> tuple[Coefficients, Coefficients]:
         """Return each block's place on its lattice, in steps, and the change that adds one step."""
         n = blocks.shape[-1]
-        flipped, dither = draw(secret, blocks.shape[:2])
+        flipped, dither = lattice.draw(secret, "qim/1", blocks.shape[:2])
         g = np.tile(np.repeat([1, -1], n // 2), (n, 1))
         # One quarter against the opposite one. Where n is a power of 2, that is two coefficients.
         pattern = transforms.forward([g + g.T, g - g.T], n)[flipped.astype(int), 0, 0]
@@ -78,7 +81,7 @@ class QIM(Scheme):
         """Return the lattice's step in gray levels of a block's sum. It is part of the format."""
         # Half of a block moves, and a move that is uniform within ±m has a mean square of m² / 3.
         largest = 255 * math.sqrt(3 * 10 ** (-self.psnr / 10) / (coverage / 2))
-        return max(2 * order**2 * min(largest, _LARGEST_MOVE), LEAST_STEP)
+        return max(2 * order**2 * min(largest, _LARGEST_MOVE), lattice.LEAST_STEP * _LARGEST_ENTRY)
 
     def _for_layout(self, layout: Layout) -> QIM:
         object.__setattr__(fitted := copy.copy(self), "_coverage", layout.coverage)
@@ -92,10 +95,3 @@ class QIM(Scheme):
         if self.order is not None:  # The pattern is the same under any matrix.
             as_integer("order", self.order, least=-math.inf)
         super().__post_init__()
-
-
-def draw(secret: bytes, shape: tuple[int, ...]) -> tuple[Bits, NDArray[np.float32]]:
-    """Return whether each block's pattern is flipped, and its lattice's offset in steps."""
-    stream = keystream.stream(secret, "qim/1", 2 * math.prod(shape))
-    numbers = np.frombuffer(stream, "<u2").reshape(shape)
-    return numbers % 2 == 1, (numbers // 2 / 2**15).astype(np.float32)

@@ -1,6 +1,7 @@
-"""Hadamard matrices, and the block transform that the paper builds on them."""
+"""The paper's block transform, with Hadamard's matrices and others to compare them with."""
 
+from hadawm.transforms._bases import dct, haar, walsh
 from hadawm.transforms._blocks import forward, inverse
 from hadawm.transforms._matrices import hadamard
 
-__all__ = ["forward", "hadamard", "inverse"]
+__all__ = ["dct", "forward", "haar", "hadamard", "inverse", "walsh"]

@@ -12,7 +12,7 @@ from hadawm._base.checks import as_integer
 from hadawm._base.images import ImageLike, as_array
 from hadawm._base.jit import kernel_input
 from hadawm.transforms._kernels import Floats, by_butterflies, by_products, by_tiles
-from hadawm.transforms._matrices import Signs, as_matrix, is_sylvester
+from hadawm.transforms._matrices import as_matrix, is_sylvester
 
 _PRECISIONS = np.dtype(np.float32), np.dtype(np.float64)
 
@@ -34,7 +34,8 @@ def forward(
         Finite real numbers, taken as they are. H and W are multiples of the order. Leading
         axes are a stack, so a colour image needs its channels moved to the front.
     order : int or array_like, shape (n, n)
-        The side of a block, or your own Hadamard matrix.
+        The side of a block, or any real matrix whose rows are orthogonal, such as :func:`dct`.
+        Its rows are scaled so that the transform is orthonormal.
     dtype : {numpy.float64, numpy.float32}
         The precision of the arithmetic and of the result.
     workers : int
@@ -51,7 +52,7 @@ def forward(
         If `image` does not hold real numbers, or `dtype` is another type.
     ValueError
         If blocks do not tile `image`, it holds NaN or infinity, or `order` gives no
-        Hadamard matrix.
+        matrix of orthogonal rows.
 
     See Also
     --------
@@ -160,7 +161,13 @@ def _as_reals(name: str, value: ImageLike) -> NDArray[Any]:
 
 
 def _transform(
-    name: str, rows: NDArray[Any], matrix: Signs, dtype: DTypeLike, workers: int, *, inverse: bool
+    name: str,
+    rows: NDArray[Any],
+    matrix: NDArray[Any],
+    dtype: DTypeLike,
+    workers: int,
+    *,
+    inverse: bool,
 ) -> Floats:
     """Transform an array whose first axis counts rows of blocks."""
     workers = as_integer("workers", workers, least=1)

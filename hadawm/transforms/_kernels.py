@@ -107,7 +107,7 @@ def _mix(a: Vector, b: Vector, c: Vector, d: Vector) -> tuple[Vector, Vector, Ve
 
 @kernel
 def by_products(source: Floats, target: Floats, matrix: Floats, inverse: bool) -> bool:
-    """Transform by any Hadamard matrix."""
+    """Transform by any matrix."""
     order = len(matrix)
     width = source.shape[1] // order
     factors, transposed = matrix.reshape(-1), matrix.T.copy().reshape(-1)
@@ -138,9 +138,9 @@ def _multiply(
                     total += left[np.uintp(i * n + k)] * right[np.uintp(start + k * stride + j)]
                 out[np.uintp(to + i * pitch + j)] = total
         return
-    for i in range(0, n, 4):
+    for row in range(0, n, 4):
         for column in range(0, n, 8):
-            j = min(column, n - 8)  # the last vector may overlap the one before
+            i, j = min(row, n - 4), min(column, n - 8)  # the last may overlap those before
             a = b = c = d = splat(out.dtype.type(0))
             for k in range(n):
                 line = load(right, start + k * stride + j)

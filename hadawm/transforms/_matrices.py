@@ -1,4 +1,4 @@
-"""Normalized Hadamard matrices. The matrix of each order is part of the marks' format."""
+"""Hadamard matrices, and checks on a user's own. The matrix of each order is part of the format."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import functools
 import math
 import zlib
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,7 +17,9 @@ from hadawm.transforms._fields import jacobsthal, prime_power
 
 Signs: TypeAlias = NDArray[np.int8]
 
-_LARGEST = 16384  # 2 GiB as int64
+LARGEST = 16384  # 2 GiB as int64
+_MOST_COSINE = 1e-5  # between two rows that count as orthogonal; float32 stays well below it
+_EXACT = 1e-13  # a matrix this close to orthonormal is left as it is
 _TWO = np.array([[1, 1], [1, -1]], np.int8)
 _ZERO_BLOCK = np.array([[1, -1], [-1, -1]], np.int8)  # what Paley II puts for each zero
 
@@ -38,11 +40,17 @@ _WILLIAMSON = {
 }
 
 
-class Matrix(tuple[tuple[int, ...], ...]):
-    """The rows of a user's Hadamard matrix: hashable, equal by value, and short in print."""
+class Matrix(tuple[tuple[float, ...], ...]):
+    """The rows of a user's matrix: hashable, equal by value, and short in print."""
 
     def __repr__(self) -> str:
-        return f"<matrix of order {len(self)}, {zlib.crc32(np.array(self, np.int8).data):08x}>"
+        entries = np.array(self, np.int8 if self.is_hadamard else "<f8")
+        return f"<matrix of order {len(self)}, {zlib.crc32(entries.data):08x}>"
+
+    @property
+    def is_hadamard(self) -> bool:
+        """Whether the entries are ±1. Any other matrix is kept orthonormal."""
+        return isinstance(self[0][0], int)
 
 
 def hadamard(order: int) -> NDArray[np.int64]:
@@ -89,9 +97,9 @@ def hadamard(order: int) -> NDArray[np.int64]:
 def of_order(order: object) -> Signs:
     """Return the shared, read-only matrix of an order."""
     size = as_integer("order", order, least=-math.inf)
-    if size < 4 or size > _LARGEST or _recipe(size) is None:
-        below = range(min(size, _LARGEST), 3, -1)
-        above = range(max(size, 4), _LARGEST + 1)
+    if size < 4 or size > LARGEST or _recipe(size) is None:
+        below = range(min(size, LARGEST), 3, -1)
+        above = range(max(size, 4), LARGEST + 1)
         nearest = [next(filter(_recipe, side), None) for side in (below, above)]
         raise ValueError(
             f"order must be a multiple of 4 with a known Hadamard matrix, got {size}; "
@@ -100,22 +108,50 @@ def of_order(order: object) -> Signs:
     return _build(size)
 
 
-def as_matrix(order: int | ArrayLike) -> Signs:
-    """Return the matrix that an ``order=`` argument stands for: ours, or the user's own."""
+def as_matrix(order: int | ArrayLike) -> NDArray[Any]:
+    """Return the matrix that an ``order=`` argument stands for: ours, or the user's own.
+
+    It is scaled like a Hadamard matrix, so that M·Mᵀ = n·I.
+    """
+    matrix = as_rows(order)
+    return matrix if matrix.dtype == np.int8 else matrix * math.sqrt(len(matrix))
+
+
+def as_rows(order: int | ArrayLike) -> NDArray[Any]:
+    """Check an ``order=`` argument. Return a Hadamard matrix as int8, and any other orthonormal.
+
+    The result passes through again unchanged, so a key file keeps it to the last bit.
+    """
+    if isinstance(order, str):
+        raise TypeError(
+            f"order must be an integer or a matrix, such as hadawm.transforms.dct(8), "
+            f"got the string {order!r:.60}"
+        )
     matrix = as_array("order", order)
     if matrix.ndim == 0:
         return of_order(order)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or matrix.size == 0:
         raise ValueError(f"order must be an integer or a square matrix, got shape {matrix.shape}")
-    if matrix.dtype.kind not in "iuf" or not np.all(np.abs(matrix) == 1):
-        raise ValueError("order must be a Hadamard matrix, got entries other than 1 and -1")
-    exact = matrix.astype(np.float64)
-    if not np.array_equal(exact @ exact.T, len(exact) * np.eye(len(exact))):
-        raise ValueError("order must be a Hadamard matrix, got rows that are not orthogonal")
-    return matrix.astype(np.int8)
+    if matrix.dtype.kind not in "iuf":
+        raise ValueError(f"order must be a matrix of real numbers, got {matrix.dtype}")
+    given, identity = matrix.astype(np.float64), np.eye(len(matrix))
+    largest = abs(given).max(axis=1, keepdims=True)
+    if not (np.isfinite(largest).all() and largest.all()):
+        raise ValueError("order must be a finite matrix with no row of zeros")
+    rows = given / largest
+    is_hadamard = abs(rows).min() > 1 - _MOST_COSINE
+    rows /= np.linalg.norm(rows, axis=1, keepdims=True)
+    if abs(rows @ rows.T - identity).max() > _MOST_COSINE:
+        raise ValueError("order must be a matrix of orthogonal rows, got rows that are not")
+    if is_hadamard:
+        return np.asarray(np.sign(rows), np.int8)
+    if largest.max() <= 1 + _EXACT and abs(given @ given.T - identity).max() <= _EXACT:
+        return given
+    left, _, right = np.linalg.svd(rows)  # Their product is the nearest orthonormal matrix.
+    return np.asarray(left @ right)
 
 
-def is_sylvester(matrix: Signs) -> bool:
+def is_sylvester(matrix: NDArray[Any]) -> bool:
     """Tell whether a matrix of order 2 or more is Sylvester's, in natural order."""
     size = len(matrix)
     if size & (size - 1):

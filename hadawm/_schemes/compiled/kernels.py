@@ -1,9 +1,9 @@
 """The two passes over a row of blocks: project each on a pattern, and add a multiple of it.
 
-A pattern is one or two terms, each a column of signs times a row of weights. So the lines of a
+A pattern is a sum of terms, each a vertical profile times a horizontal one. So the lines of a
 row of blocks can be summed, or updated, as whole image lines, which vectorises for any order and
-channel count. Pixels are (H, W·C). Arithmetic runs in the dtype of the signs, and is cast back to
-it at each step because numba would widen it to 64 bits.
+channel count. Pixels are (H, W·C). Arithmetic runs in the dtype of the vertical profiles, and is
+cast back to it at each step because numba would widen it to 64 bits.
 
 The paper's own case, 8-bit gray in abutting blocks of 8×8, is read much faster *packed*: a
 line of a block is one int64. Pixels are then (1, H, W), so that numba compiles this case apart.
@@ -28,11 +28,12 @@ FRACTION_BITS = 7  # of the fixed-point changes to integers; ±255 then still fi
 
 
 class Pattern(NamedTuple):
-    """Term 0 plus term 1, or minus it in a flipped block. Rows are padded to whole vectors."""
+    """A sum of terms, of which a flipped block negates the odd ones. Zeros pad each profile."""
 
-    signs: NDArray[Any]  # (term, line)
+    order: int
+    down: NDArray[Any]  # (term, line)
     weights: NDArray[Any]  # (term, value along a line), times its channel's part of the luma
-    profiles: NDArray[Any]  # a line on which the terms' signs agree, and one on which they differ
+    across: NDArray[Any]  # (term, flip, value along a line), the same for each colour
     rounding: NDArray[Any]  # what each line of integers adds before its fraction is dropped
     packed: tuple[int, ...]  # two sets of four like lines: see `weigh_four` and `stencil._pack`
     divisor: float  # the sum of the parts of the luma
@@ -44,9 +45,10 @@ class Pattern(NamedTuple):
 
 @helper
 def scratch(pattern: Pattern, columns: int) -> tuple[Pixels, Sums]:
-    """Return four lines to work in, and room for a row of sums."""
-    lines = np.zeros((4, (columns + 8) * pattern.pitch), pattern.signs.dtype)
-    return lines, np.empty(2 * columns + 16)
+    """Return a line to work in for each term and a spare one, and room for each term's sums."""
+    terms = len(pattern.down)
+    lines = np.zeros((terms + 1, (columns + 8) * pattern.pitch), pattern.down.dtype)
+    return lines, np.empty(terms * columns + 16)
 
 
 @kernel
@@ -62,7 +64,7 @@ def read(pattern: Pattern, pixels: Pixels, flips: Flips, least: float | None, ou
 @kernel
 def project(p: Pattern, pixels: Pixels, flips: Flips, row: int, work: Pixels, sums: Sums) -> None:
     """Put the dot products of one row of blocks in `sums`."""
-    signs, narrow, columns, width = p.signs, work.dtype.type, flips.shape[1], pixels.shape[-1]
+    down, narrow, columns, width = p.down, work.dtype.type, flips.shape[1], pixels.shape[-1]
     if pixels.ndim == 3:
         third, next_set, first, first_toggle, second, second_toggle = p.packed
         for start in range((columns + 7) // 8):
@@ -75,21 +77,27 @@ def project(p: Pattern, pixels: Pixels, flips: Flips, row: int, work: Pixels, su
             )
             store(sums, column, vectors.sum_fours(total))
         return
-    for term in range(len(signs)):
-        for i in range(0, signs.shape[1], 4):
+    line = work[-1]
+    for term in range(len(down)):
+        for i in range(0, p.order, 4):
             y, keep = row * p.cell_height + i, narrow(i > 0)
-            a, b, c, d = signs[term, i], signs[term, i + 1], signs[term, i + 2], signs[term, i + 3]
+            a, b, c, d = down[term, i], down[term, i + 1], down[term, i + 2], down[term, i + 3]
+            last = y - i + p.order - 1  # Lines beyond it have no weight, and may not exist.
+            yb, yc, yd = min(y + 1, last), min(y + 2, last), min(y + 3, last)
             for x in range(columns * p.pitch):
-                upper = a * pixels[y, x] + b * pixels[y + 1, x]
-                work[0, x] = keep * work[0, x] + upper + c * pixels[y + 2, x] + d * pixels[y + 3, x]
+                upper = a * pixels[y, x] + b * pixels[yb, x]
+                line[x] = keep * line[x] + upper + c * pixels[yc, x] + d * pixels[yd, x]
         for column in range(0, columns, 8):
             block = vectors.splat(0.0)
             for j in range(0, p.weights.shape[1], 8):
                 weights = load(p.weights, term * p.weights.shape[1] + j)
-                block = block + vectors.dots(work, column * p.pitch + j, p.pitch, weights)
+                block = block + vectors.dots(line, column * p.pitch + j, p.pitch, weights)
             store(sums, term * columns + column, block if p.divisor == 1 else block / p.divisor)
-    for column in range(columns if len(signs) == 2 else 0):
-        sums[column] += (flips[row, column] | 1) * sums[np.uintp(columns + column)]
+    for term in range(1, len(down)):
+        flippable = -(term % 2)
+        for column in range(columns):
+            sign = flips[row, column] & flippable | 1
+            sums[column] += sign * sums[np.uintp(term * columns + column)]
 
 
 @helper
@@ -104,36 +112,37 @@ def weigh_four(pixels: Pixels, at: int, width: int, third: int, weights: Vector)
 
 @kernel
 def shift(p: Pattern, band: Band, row: int, work: Pixels, moves: Sums) -> None:
-    """Move the pixels under each block's pattern by ± its move, and clip them."""
+    """Add half its move times the pattern to each block of a row, and round and clip the pixels."""
     pixels, out, _, flips, _ = band
-    signs, narrow, columns, span = p.signs, work.dtype.type, flips.shape[1], p.profiles.shape[1]
-    is_float, low, high = narrow(0.5) != 0, narrow(0), narrow(p.white)
+    narrow, columns, terms, span = work.dtype.type, flips.shape[1], len(p.down), p.across.shape[2]
+    is_fixed_point, low, high = narrow(0.5) == 0, narrow(0), narrow(p.white)
     for column in range(columns):
-        move = min(max(moves[column], -p.white), p.white)
         # Rounding to odd keeps every move on its own side of each half.
-        scaled = move * (1 << FRACTION_BITS - 2)
-        work[1, column] = narrow(move / 2 if is_float else np.floor(scaled) + np.ceil(scaled))
-    for kind in range(len(signs)):
+        scaled = min(max(moves[column], -p.white), p.white) * (1 << FRACTION_BITS - 2)
+        half = np.floor(scaled) + np.ceil(scaled) if is_fixed_point else moves[column] / 2
+        work[terms, column] = narrow(half)
+    for term in range(terms):
         # Backwards, so that a block's padding never lands on what its neighbour has written.
         for j in range(span - 8, -1, -8):
-            plain, apart, to = (
-                kind * span + j,
-                (1 - 2 * kind) * span,
-                (2 + kind) * work.shape[1] + j,
-            )
+            plain, to = 2 * term * span + j, term * work.shape[1] + j
             for column in range(columns):
-                profile = load(p.profiles, plain + (int(flips[row, column]) & apart))
-                store(work, to + column * p.pitch, profile * work[1, column])
+                profile = load(p.across, plain + (int(flips[row, column]) & span))
+                store(work, to + column * p.pitch, profile * work[terms, column])
     for i in range(p.cell_height):
-        start, k = (row * p.cell_height + i) * out.shape[-1], min(i, signs.shape[1] - 1)
-        sign, bias, kind = (
-            narrow(signs[0, k] * (i == k)),
-            p.rounding[k],
-            2 + (signs[0, k] != signs[-1, k]),
-        )
+        start, line = (row * p.cell_height + i) * out.shape[-1], min(i, p.order)
+        a, b, second = p.down[0, line], narrow(p.down[-1, line] * (terms > 1)), terms - 1
+        if terms > 2:  # Sum all terms but the first into the spare line.
+            b, second, work[terms] = narrow(1), terms, 0
+            for term in range(1, terms):
+                for x in range(out.shape[-1]):
+                    work[terms, x] += p.down[term, line] * work[term, x]
+        bias = p.rounding[line]
         for x in range(out.shape[-1]):
             at = np.uintp(start + x)
-            change = narrow(sign * work[kind, x] + bias)
-            change = change if is_float else narrow(np.int32(change) >> FRACTION_BITS)
+            change = narrow(a * work[0, x] + b * work[second, x] + bias)
+            change = narrow(np.int32(change) >> FRACTION_BITS) if is_fixed_point else change
             value = min(max(narrow(pixels.flat[at] + change), low), high)
-            out.flat[at] = float16.nearest(value) if is_float and p.is_float16 else value
+            if out.dtype.type(0.5) == 0:
+                out.flat[at] = np.int32(value)
+            else:
+                out.flat[at] = float16.nearest(value) if p.is_float16 else value

@@ -10,15 +10,16 @@ from hadawm._base import vectors
 from hadawm._base.images import Image
 from hadawm._base.jit import helper, kernel
 from hadawm._base.vectors import Vector, cast, load, load_bytes, repeat_byte, splat
-from hadawm._schemes.base import Bits
+from hadawm._schemes.base import Bits, Coefficients
 from hadawm._schemes.compiled.kernels import Band, Pattern, project, scratch, shift, weigh_four
 from hadawm._schemes.compiled.stencil import Stencil
 from hadawm._schemes.layout import Layout
-from hadawm._schemes.literal import Coder
+from hadawm._schemes.literal import Coder, signed
 from hadawm._schemes.ordering import Ordering
 from hadawm.transforms._matrices import as_matrix
 
 _LOW_BITS = 0x0101010101010101
+_SUM_ERROR = 2.0**-40  # of a sum under a real matrix, as a share of its range
 
 
 class OrderingCoder(Coder):
@@ -39,6 +40,12 @@ class OrderingCoder(Coder):
         stencil, (_, tie, _) = _prepare(layout, self.scheme)
         return stencil.read(image, self._flips, workers, least=-tie)
 
+    def soft(self, image: Image, layout: Layout, workers: int) -> Coefficients:
+        """Return numbers from −1 to 1, none of them 0, whose signs are the bits."""
+        stencil, (b, tie, _) = _prepare(layout, self.scheme)
+        sums = stencil.read(image, self._flips, workers)
+        return signed(sums >= -tie, sums / (2 * b * layout.order))
+
     @functools.cached_property
     def _flips(self) -> NDArray[np.int8]:
         return np.zeros(self.shape, np.int8)
@@ -50,9 +57,14 @@ def _prepare(layout: Layout, scheme: Ordering) -> tuple[Stencil, tuple[float, fl
     h, n = as_matrix(scheme.order or layout.order), layout.order
     rows, columns = np.transpose(scheme._pair(n))
     is_papers = np.array_equal(h[rows], [[1, 1, -1, -1] * 2] * 2)
-    stencil = Stencil(layout, h[rows], h[columns] * [[1], [-1]], 0.5, third=4 * is_papers)
+    down, across = h[rows], h[columns] * [[1], [-1]]
+    if rows[0] == rows[1]:  # One term will do, since this rule flips no block.
+        down, across = down[:1], across.sum(0, keepdims=True)
+    stencil = Stencil(layout, down, across, 0.5, third=4 * is_papers)
     b = min(scheme._b(n), 1e5) * (layout.white / 255)  # Any more clips every pixel that moves.
     tie = layout.binade * 2.0 ** (-46 if layout.depth == "d" else -25) * n**2
+    if not stencil.is_signs:
+        tie = max(tie, _SUM_ERROR * layout.white * n**2)
     return stencil, (b, tie, scheme.repair)
 
 
@@ -77,7 +89,7 @@ def _mark(p: Pattern, band: Band, b: float, tie: float, repair: bool) -> bool:
         project(p, pixels, flips, row, work, sums)
         for column in range(bits.shape[1]):
             sign = 1.0 if bits[row, column] else -1.0
-            sums[column] = sign * _move(sign * sums[column], p.signs.shape[1], b, tie)
+            sums[column] = sign * _move(sign * sums[column], p.order, b, tie)
         shift(p, band, row, work, sums)
         project(p, out if repair else pixels, flips, row, work, sums)  # one type, compiled once
         for column in range(bits.shape[1]):

@@ -1,8 +1,9 @@
 """Pushing the blocks that clipping or rounding left short of their goal.
 
-The least change moves every value by the same number of steps, or as far as it can go. So values
-are copied out as their *gaps*, the steps left before each clips, and that number is searched for.
-A vector holds the same value of eight blocks, and a comparison gives each of them 1 or 0.
+The least change moves every value in proportion to its entry in the pattern, or as far as it can
+go. So values are copied out as their *gaps*, the levels left before each clips, and the size of
+the push is searched for. A vector holds the same value of eight blocks, and a comparison gives
+each of them 1 or 0.
 """
 
 from typing import NamedTuple
@@ -13,22 +14,61 @@ from numpy.typing import NDArray
 from hadawm._base.jit import helper, kernel
 from hadawm._base.vectors import Vector, any_set, cast, ceil, load, minimum, splat, store
 from hadawm._schemes.compiled.kernels import Flips, Pixels, Sums
+from hadawm._schemes.layout import Layout
 
-Pair = tuple[Vector, Vector]
 _FLOAT_ERROR = 1e-6
+_NEGLIGIBLE = 1e-6  # of the pattern's largest entry; a pixel with less is left alone
+# The search counts pushes and sums in whole units. Unless the entries are all of one size, those
+# units must be finer than a level: so many to a level of the largest entry, and to a luma weight.
+_PUSH_UNITS, _SUM_UNITS = 16, 2**20
 
 
 class Footprint(NamedTuple):
-    """The pixels that lie under a pattern, in a flat band of the image."""
+    """The pixels that lie under a pattern, largest entry first, in a flat band of the image."""
 
     offsets: NDArray[np.uintp]  # (flip, pixel), from the block's corner
-    signs: Pixels  # (flip, pixel), in the narrowest floats that hold a sum of values exactly
+    rates: Pixels  # (flip, pixel), the signed levels by which one unit of push moves a pixel
     weights: Sums  # each colour's part of the luma
-    all_weights: float
+    per_sum: float  # from a block's sum to levels times rates times weights
+    is_even: bool  # whether all rates are ±1
     white: float
-    step: float  # every multiple of it can be stored
+    level: float  # every multiple of it can be stored
     row_pitch: int
     pitch: int
+
+
+class _Room(NamedTuple):
+    """How far eight blocks' sums can go each way, and how fast a push starts to move them."""
+
+    ahead: Vector
+    behind: Vector
+    slope_ahead: Vector
+    slope_behind: Vector
+    lost: Vector  # by floats, as they start on a whole level
+
+
+def footprint(layout: Layout, patterns: Pixels, luma: list[int], dtype: str) -> Footprint:
+    """Return the footprint of a plain and a flipped pattern, for arithmetic in `dtype`."""
+    peak, line = float(abs(patterns).max()), layout.width * layout.channels
+    entries = np.where(abs(patterns) < _NEGLIGIBLE * peak, 0, patterns / peak).reshape(2, -1)
+    places = np.argsort(-abs(entries).round(9), kind="stable")
+    places = places[:, : np.count_nonzero(entries, axis=1).max()]
+    entries = np.take_along_axis(entries, places, axis=1)
+    is_even = bool((abs(entries) == 1).all())
+    push_units, sum_units = (1, 1) if is_even else (_PUSH_UNITS, _SUM_UNITS)
+    level = layout.binade * 2.0 ** (-11 if layout.depth == "e" else -16) or 1.0
+    y, x = np.divmod(places, layout.order)
+    return Footprint(
+        np.ascontiguousarray(y * line + x * layout.channels, np.uintp),
+        np.ascontiguousarray(entries / push_units, dtype),
+        np.array(luma, np.float64) * sum_units,
+        sum(luma) * sum_units / (peak * push_units * level),
+        is_even,
+        layout.white,
+        level,
+        layout.cell_height * line,
+        layout.cell_width * layout.channels,
+    )
 
 
 @kernel
@@ -38,7 +78,8 @@ def push_blocks(under: Footprint, values: Pixels, flips: Flips, needs: Sums, det
     Going ``detour − |need|`` the other way is as good, and the cheaper way is taken.
     """
     size, columns = 8 * under.offsets.shape[1] * len(under.weights), needs.shape[1]
-    levels, gaps = np.zeros(size, under.signs.dtype), np.zeros(size, under.signs.dtype)
+    levels, gaps = np.zeros(size, under.rates.dtype), np.zeros(size, under.rates.dtype)
+    rates = np.zeros(8 * under.offsets.shape[1], under.rates.dtype)
     stored = np.zeros(size, values.dtype)  # as in the image; one pass converts them all
     blocks, block = np.zeros((3, 8)), 0  # the corners, flips and needs of the eight in hand
     while block < needs.size:
@@ -55,7 +96,7 @@ def push_blocks(under: Footprint, values: Pixels, flips: Flips, needs: Sums, det
         _exchange(under, values, stored, blocks[:, :count], False)
         for at in range(size):
             levels[at] = stored[at]
-        _push(under, levels, gaps, load(blocks, 8), load(blocks, 16), detour)
+        _push(under, levels, gaps, rates, load(blocks, 8), load(blocks, 16), detour)
         for at in range(size):
             stored[at] = levels[at]
         _exchange(under, values, stored, blocks[:, :count], True)
@@ -68,85 +109,123 @@ def _exchange(under: Footprint, values: Pixels, stored: Pixels, blocks: Sums, ba
     for lane in range(blocks.shape[1]):
         for colour in range(len(under.weights)):
             corner, flip = np.uintp(blocks[0, lane] + colour), np.uintp(blocks[1, lane])
-            for eighth in range(pixels // 8):
-                for pixel in range(8):
-                    at = np.uintp(8 * (colour * pixels + 8 * eighth + pixel) + lane)
-                    place = corner + under.offsets[flip, np.uintp(8 * eighth + pixel)]
-                    if back:
-                        values[place] = stored[at]
-                    else:
-                        stored[at] = values[place]
+            for pixel in range(pixels):
+                at = np.uintp(8 * (colour * pixels + pixel) + lane)
+                place = corner + under.offsets[flip, np.uintp(pixel)]
+                if back:
+                    values[place] = stored[at]
+                else:
+                    stored[at] = values[place]
 
 
 @kernel
 def _push(
-    under: Footprint, levels: Pixels, gaps: Pixels, flips: Vector, need: Vector, detour: float
+    under: Footprint,
+    levels: Pixels,
+    gaps: Pixels,
+    rates: Pixels,
+    flips: Vector,
+    need: Vector,
+    detour: float,
 ) -> None:
     """Push eight blocks, whose values are in `levels`."""
-    weights, pixels, top = under.weights, under.offsets.shape[1], under.white // under.step
-    narrow, whole, way = gaps.dtype.type, under.all_weights * pixels, (need > 0) * 2.0 - 1
-    per_unit = under.all_weights / (2 * under.step)  # from a sum to steps times weights
-    need, flip = abs(need) * per_unit, cast(flips, narrow)
-    lost, free = _measure(under, levels, flip, cast(way, narrow), gaps)
+    weights, pixels, top = under.weights, under.offsets.shape[1], under.white // under.level
+    narrow, way = gaps.dtype.type, (need > 0) * 2.0 - 1
+    need, flip = abs(need) * under.per_sum, cast(flips, narrow)
+    room = _measure(under, levels, flip, cast(way, narrow), gaps, rates)
     if detour < np.inf:
-        other = splat(detour * per_unit) - need
-        room, stuck_behind = _tally(gaps, weights, splat(top - 1))
-        room, other_free = room + stuck_behind, splat(whole) - stuck_behind
-        # Spread over the free values, a push costs need² / free.
-        is_cheaper = (need > room) + (need * need * other_free > other * other * free) > 0
-        turns = is_cheaper * (other <= splat(whole * top) - room)
+        other = splat(detour * under.per_sum) - need
+        # While no more values clip, a push costs need² / slope.
+        is_cheaper = need * need * room.slope_behind > other * other * room.slope_ahead
+        turns = ((need > room.ahead) + is_cheaper > 0) * (other <= room.behind)
         if any_set(turns):
             way, need = way - way * turns * 2, other * turns - need * (turns - 1)
-            lost, free = _measure(under, levels, flip, cast(way, narrow), gaps)
+            room = _measure(under, levels, flip, cast(way, narrow), gaps, rates)
 
-    # Move all by as much as surely fits, then pixel by pixel by one step more.
-    left = goal = ceil(need + lost - _FLOAT_ERROR)
-    steps = splat(0.0)
-    while any_set((free > 0) * (free <= left)):
-        steps = steps - ceil(left * -1 * (free > 0) * (free <= left) / (free + (free <= 0)))
-        moved, free = _tally(gaps, weights, steps)
+    # Newton's method from below: the slope only falls as values clip, so no step overshoots.
+    left = goal = ceil(need + room.lost - _FLOAT_ERROR)
+    push, slope = splat(0.0), room.slope_ahead
+    while True:
+        goes_on = (slope > 0) * (slope <= left) * (left > 0.5)
+        if not any_set(goes_on):
+            break
+        push = push - ceil(left * -1 * goes_on / (slope + (slope <= 0)))
+        moved, slope = _tally(gaps, rates, weights, cast(push, narrow), False)
         left = goal - moved
-    rest, least, ways = cast(left, narrow), cast(steps, narrow), cast(way, narrow)
+    beyond = cast(push + 1, narrow)
+    if not under.is_even:
+        left = goal - _tally(gaps, rates, weights, beyond, True)[0]
+
+    # All values move by whole levels. One level more, pixel by pixel, makes up what is left.
+    rest = cast(left, narrow)
     for pixel in range(pixels):
-        go, rises = least + (rest > 0), _rises(under, pixel, flip, ways)
+        rate, rises = abs(load(rates, 8 * pixel)), load(rates, 8 * pixel) > 0
+        least = _levels_below(rate * beyond)
+        go = least + (rest * rate > 0)
         for colour in range(len(weights)):
             at = 8 * (colour * pixels + pixel)
-            rest = rest - (load(gaps, at) > least) * weights[colour]
+            rest = rest - (load(gaps, at) > least) * rate * weights[colour]
             gap = load(gaps, at) - minimum(load(gaps, at), go)
-            store(levels, at, abs(gap - rises * narrow(top)) * under.step)
+            store(levels, at, abs(gap - rises * narrow(top)) * under.level)
 
 
 @helper
-def _rises(under: Footprint, pixel: int, flips: Vector, way: Vector) -> Vector:
-    """Tell in which blocks a pixel goes towards white."""
-    signs: Vector = flips * (under.signs[1, pixel] - under.signs[0, pixel]) + under.signs[0, pixel]
-    return signs * way > 0
+def _levels_below(move: Vector) -> Vector:
+    """Return the most whole levels that are less than `move`, or 0."""
+    levels: Vector = ceil(move) - (move > 0)
+    return levels
 
 
 @kernel
-def _measure(under: Footprint, levels: Pixels, flips: Vector, way: Vector, gaps: Pixels) -> Pair:
-    """Fill `gaps`. Return what floats lose by starting on a whole step, and the free weight."""
-    pixels, top, lost = under.offsets.shape[1], way * 0 + under.white // under.step, splat(0.0)
+def _measure(
+    under: Footprint, levels: Pixels, flips: Vector, way: Vector, gaps: Pixels, rates: Pixels
+) -> _Room:
+    """Fill `gaps` and `rates` for a push in the direction `way`, and return the room for it."""
+    pixels, zero = under.offsets.shape[1], way * 0
+    top = zero + under.white // under.level
+    for pixel in range(pixels):
+        plain, flipped = (zero + 1 - flips) * under.rates[0, pixel], flips * under.rates[1, pixel]
+        store(rates, 8 * pixel, (plain + flipped) * way)
+    ahead = behind = slope_ahead = slope_behind = lost = splat(0.0)
     for colour in range(len(under.weights)):
-        behind = way * 0
+        forth = back = free_forth = free_back = excess = zero
         for pixel in range(pixels):
-            at, rises = 8 * (colour * pixels + pixel), _rises(under, pixel, flips, way)
-            ahead = (rises * top - load(levels, at) * (1 / under.step)) * (rises * 2.0 - 1)
-            store(gaps, at, minimum(ceil(ahead), top))
-            behind = behind + (load(gaps, at) - ahead)
-        lost = lost + cast(behind, np.float64) * under.weights[colour]
-    return lost, _tally(gaps, under.weights, splat(0.0))[1]
+            at, rises = 8 * (colour * pixels + pixel), load(rates, 8 * pixel) > 0
+            exact = (rises * top - load(levels, at) * (1 / under.level)) * (rises * 2.0 - 1)
+            gap, rate = minimum(ceil(exact), top), abs(load(rates, 8 * pixel))
+            store(gaps, at, gap)
+            forth, free_forth = forth + gap * rate, free_forth + (gap > 0) * (rate * rate)
+            back, free_back = back + (top - gap) * rate, free_back + (top > gap) * (rate * rate)
+            excess = excess + (gap - exact) * rate
+        weight = under.weights[colour]
+        ahead, behind = _add(ahead, forth, weight), _add(behind, back, weight)
+        slope_ahead = _add(slope_ahead, free_forth, weight)
+        slope_behind = _add(slope_behind, free_back, weight)
+        lost = _add(lost, excess, weight)
+    return _Room(ahead, behind, slope_ahead, slope_behind, lost)
 
 
 @kernel
-def _tally(gaps: Pixels, weights: Sums, steps: Vector) -> Pair:
-    """Return how far `steps` take the sum, and the weight of the values that can go further."""
-    moved = free = splat(0.0)
-    size, go = len(gaps) // len(weights), cast(steps, gaps.dtype.type)
+def _tally(
+    gaps: Pixels, rates: Pixels, weights: Sums, push: Vector, in_levels: bool
+) -> tuple[Vector, Vector]:
+    """Return how far `push` takes the sums, and their slope there.
+
+    With `in_levels`, each value moves only by the whole levels below its share of the push.
+    """
+    moved = slope = splat(0.0)
     for colour in range(len(weights)):
-        total = count = go * 0
-        for at in range(colour * size, colour * size + size, 8):
-            total, count = total + minimum(load(gaps, at), go), count + (load(gaps, at) > go)
-        moved = moved + cast(total, np.float64) * weights[colour]
-        free = free + cast(count, np.float64) * weights[colour]
-    return moved, free
+        total = free = push * 0
+        for at in range(0, len(rates), 8):
+            gap, rate = load(gaps, colour * len(rates) + at), abs(load(rates, at))
+            go = _levels_below(push * rate) if in_levels else push * rate
+            total, free = total + minimum(gap, go) * rate, free + (gap > go) * (rate * rate)
+        moved, slope = _add(moved, total, weights[colour]), _add(slope, free, weights[colour])
+    return moved, slope
+
+
+@helper
+def _add(total: Vector, part: Vector, weight: float) -> Vector:
+    """Return `total` plus one colour's weighted part, in float64."""
+    result: Vector = total + cast(part, np.float64) * weight
+    return result

@@ -12,67 +12,82 @@ from hadawm._base.images import LUMA_THOUSANDTHS, Image, peak
 from hadawm._base.pixel_rows import empty_beside, pixel_rows
 from hadawm._schemes.compiled import kernels
 from hadawm._schemes.compiled.kernels import Band, Flips, Pattern, Pixels
-from hadawm._schemes.compiled.repair import Footprint, push_blocks
+from hadawm._schemes.compiled.repair import footprint, push_blocks
 from hadawm._schemes.compiled.speckles import despeckle
+from hadawm._schemes.lattice import plain_and_flipped
 from hadawm._schemes.layout import Layout
 
 Rule = Callable[[Pattern, Band, slice], bool]
 
 # For each depth, the dtypes of pixels in kernels, of their sums down a block, and of weights.
-_DTYPES = {"B": "Bhi", "H": "Hid", "e": "fdd", "f": "fdd", "d": "ddd"}
+# A pattern of signs is summed exactly. Any other takes floats, of 32 bits where those will do.
+_SIGN_DTYPES = {"B": "Bhi", "H": "Hid", "e": "fdd", "f": "fdd", "d": "ddd"}
+_REAL_DTYPES = _SIGN_DTYPES | {"B": "Bdd", "H": "Hdd"}
+_QUICK_DTYPES = _REAL_DTYPES | {"B": "Bff"}
 
 
 class Stencil:
-    """The pattern ``outer(down[0], across[0]) ± outer(down[1], across[1])``, of orthogonal signs.
+    """The pattern ``sum(outer(down[t], across[t]))``, whose odd terms a flipped block negates.
 
-    The minus is for flipped blocks. A block's *sum* is its luma's dot product with the pattern,
-    in the image's own units. Line i of a block rounds up from ``1 − rounding[i]``. If lines 0, 1,
-    `third` and the next are alike, and so are the other four, 8×8 blocks may be packed.
+    A block's *sum* is its luma's dot product with the pattern, in the image's own units. Line i of
+    a block rounds up from ``1 − rounding[i]``. If lines 0, 1, `third` and the next are alike, and
+    so are the other four, 8×8 blocks may be packed. Unless `exact`, sums may be off by a millionth
+    of their range.
+
+    Attributes
+    ----------
+    peak : float
+        The size of the pattern's largest entry.
+    is_signs : bool
+        Whether all entries are 0 or ±2, as for two Hadamard coefficients.
     """
 
     def __init__(
-        self, layout: Layout, down: NDArray[Any], across: NDArray[Any], rounding: Any, third: int
+        self,
+        layout: Layout,
+        down: NDArray[Any],
+        across: NDArray[Any],
+        rounding: Any,
+        *,
+        third: int = 0,
+        exact: bool = True,
     ) -> None:
-        stored, narrow, wide = map(np.dtype, _DTYPES[layout.depth])
+        patterns = plain_and_flipped(down.astype(float), across)
+        self.peak = float(abs(patterns).max())
+        self.is_signs = len(down) <= 2 and bool(
+            np.isin(down, [-1, 1]).all() and np.isin(patterns, [-2, 0, 2]).all()
+        )
+        dtypes = _SIGN_DTYPES if self.is_signs else _REAL_DTYPES if exact else _QUICK_DTYPES
+        stored, narrow, wide = map(np.dtype, dtypes[layout.depth])
         self._layout, line = layout, layout.width * layout.channels
         pitch = layout.cell_width * layout.channels
         self._row_bytes = layout.cell_height * line * stored.itemsize
         self.is_packed = layout.order == pitch == 8 <= layout.columns and third > 0
-        self.is_packed &= (layout.depth, layout.white) == ("B", 255)
+        self.is_packed &= self.is_signs and (layout.depth, layout.white) == ("B", 255)
         self._axes = None if self.is_packed else ...  # Packed pixels get a third axis.
-        terms = down[:, :, None] * across[:, None, :]
-        whole = np.array([terms[0] + terms[1], terms[0] - terms[1]])
-        one = 1 << kernels.FRACTION_BITS if stored.kind == "u" else 0
-        if np.array_equal(*down):  # One term will do, as such a pattern is never flipped.
-            down, across, whole[1] = down[:1], across.sum(0, keepdims=True), whole[0]
 
         luma, parts = LUMA_THOUSANDTHS if layout.channels >= 3 else [1], np.zeros(layout.channels)
         parts[: len(luma)] = luma  # Whole thousandths let equal lumas tie exactly.
-        profiles = across[0] + np.outer([1, -1], across[1:].sum(0))
-        padding = (0, 0), (0, -layout.order * layout.channels % 8)
+        flipped = across * np.where(np.arange(len(across)) % 2, -1, 1)[:, None]
+        one = (1 << kernels.FRACTION_BITS if narrow.kind == "i" else 1) * (stored.kind == "u")
         self._pattern = Pattern(
-            down.astype(narrow),
-            np.pad(np.kron(across, parts), padding).astype(wide),
-            np.pad(np.kron(profiles, parts > 0), padding).astype(narrow),
-            np.full(layout.order, rounding * one, narrow),
-            _pack(whole, third, line) if self.is_packed else (0,) * 6,
+            layout.order,
+            _padded(down, 4).astype(narrow),
+            _padded(np.kron(across, parts), -layout.order * layout.channels % 8).astype(wide),
+            _padded(
+                np.kron(np.stack([across, flipped], axis=1), parts > 0),
+                -layout.order * layout.channels % 8,
+            ).astype(narrow),
+            _padded(np.full(layout.order, rounding * one), 1).astype(narrow),
+            _pack(patterns, third, line) if self.is_packed else (0,) * 6,
             float(sum(luma)),
             layout.white,
             layout.depth == "e",
             layout.cell_height,
             pitch,
         )
-        _, y, x = np.nonzero(whole)
-        self._footprint = Footprint(
-            (y * line + x * layout.channels).reshape(2, -1).astype(np.uintp),
-            whole[whole != 0].reshape(2, -1).astype("f" if layout.depth == "B" else "d"),
-            np.array(luma, np.float64),
-            float(sum(luma)),
-            layout.white,
-            layout.binade * 2.0 ** (-11 if layout.depth == "e" else -16) or 1.0,
-            layout.cell_height * line,
-            pitch,
-        )
+        is_single = layout.depth == "B" and (self.is_signs or not exact)
+        self._footprint = footprint(layout, patterns, luma, "f" if is_single else "d")
 
     def read(
         self, image: Image, flips: Flips, workers: int, least: Any = None, clean: bool = False
@@ -119,8 +134,15 @@ class Stencil:
         return marked
 
 
-def _pack(whole: Pixels, third: int, width: int) -> tuple[int, ...]:
+def _padded(profiles: NDArray[Any], zeros: int) -> NDArray[Any]:
+    """Return `profiles` with so many zeros after each."""
+    padded = np.zeros((*profiles.shape[:-1], profiles.shape[-1] + zeros))
+    padded[..., : profiles.shape[-1]] = profiles
+    return padded
+
+
+def _pack(patterns: Pixels, third: int, width: int) -> tuple[int, ...]:
     """Return the way to the third line and second set; each set's bytes, and a flip's toggles."""
-    lines = whole[:, [0, 6 - third]].astype(np.int8, order="C").view(np.int64)[..., 0]
+    lines = patterns[:, [0, 6 - third]].astype(np.int8, order="C").view(np.int64)[..., 0]
     (first, second), toggles = lines[0].tolist(), (lines[0] ^ lines[1]).tolist()
     return third * width, (6 - third) * width, first, toggles[0], second, toggles[1]

@@ -1,89 +1,138 @@
-"""QIM. A block holds a bit where its sum is ``step · (k + dither + bit / 2)``."""
+"""QIM and STDM. A block holds a bit where its sum is ``step · (k + dither + bit / 2)``."""
 
 import functools
 import math
-from typing import TypeAlias
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hadawm._base.images import Image
 from hadawm._base.jit import helper, kernel
-from hadawm._schemes.base import Bits
+from hadawm._schemes import QIM, STDM, lattice
+from hadawm._schemes.base import Bits, Coefficients
 from hadawm._schemes.compiled.kernels import Band, Flips, Pattern, Sums, project, scratch, shift
 from hadawm._schemes.compiled.stencil import Stencil
 from hadawm._schemes.layout import Layout
-from hadawm._schemes.literal import Coder
-from hadawm._schemes.qim import LEAST_STEP, QIM, draw
+from hadawm._schemes.literal import Coder, signed
 
 Dither: TypeAlias = NDArray[np.float32]
 
 _SLACK = 1 / 8  # steps; the furthest that a sum is left from its point. A quarter would misread.
-_ROUNDING_ERROR = 1 / 6  # mean square that spread rounding adds to a pixel
-_STRAY = 0.14  # the slack, and room for float error
+_STRAY = 0.14  # steps; a sum further than this from every point shows that the image was altered
+_ROUNDING_ERROR = 1 / 6  # the mean square that rounding at spread thresholds adds to a pixel
 _CLIPPED_REACH = 0.75  # with half its pixels stuck, a block goes about this far at the same cost
 _GAINS = 2.0 ** np.linspace(-1, 1, 801)
 _UNIT_GAIN = len(_GAINS) // 2
 _SAMPLE = 4096  # blocks that vote on the gain
 _CONVINCING = 4.0  # standard deviations above chance; the best of all gains is near 3 by chance
-_CLEAR_LEAD = 1.5  # standard deviations above a gain of 1
+_CLEAR_LEAD = 1.5  # standard deviations above the score of a gain of 1
 
 
-class QIMCoder(Coder):
-    """`QIM` without the transform, with care for rounding and clipping, and with remedies."""
+class LatticeCoder(Coder):
+    """Dither modulation without the transform.
 
-    scheme: QIM
+    It also repairs clipped blocks, filters impulse noise and searches for the gain. A subclass
+    gives the pattern, whose squares sum to twice the block's area, and the step.
+    """
+
+    label: ClassVar[str]  # of the keyed stream that gives flips and dithers
 
     def embed(self, cover: Image, bits: Bits, layout: Layout, workers: int) -> Image:
         """Return a copy of `cover` that carries `bits`."""
-        (flips, dither), area = self._drawn, layout.order**2
-        step, unit, reach = self._step(layout), layout.white / 255, 1.0
+        (flips, dither), (stencil, step), area = self._drawn, self._prepare(layout), layout.order**2
+        unit, reach = layout.white / 255, 1.0
         if cover.dtype.kind == "u" and layout.white < 65535:
-            if step < LEAST_STEP:
+            if step < lattice.LEAST_STEP * stencil.peak * (1 - 1e-9):
                 raise ValueError(f"data_range={layout.white:g} is too coarse for {self.scheme}")
             # Stop short of the points, so that moving and rounding together meet the PSNR.
             spare = 1 - 3 * _ROUNDING_ERROR / (step / (2 * area)) ** 2
             unit, reach = max(unit, 1.0), math.sqrt(max(spare, (1 - 2 * _SLACK) ** 2))
-        # The most that spread rounding and fixed-point moves leave in an unclipped block.
-        leeway = (layout.order / 2 + area / 64) * unit
+        # How far rounding may leave an unclipped block from its point. Under a pattern of signs,
+        # the errors of the lines cancel. Under any other, they add up as noise does.
+        leeway = (layout.order * (0.5 if stencil.is_signs else 2.0) + area / 64) * unit
 
         def mark(p: Pattern, band: Band, rows: slice) -> bool:
             return _mark(p, band, dither[rows], step, reach, leeway)
 
-        return _stencil(layout).rewrite(cover, mark, bits, flips, workers, (1 - _SLACK) * step)
+        return stencil.rewrite(cover, mark, bits, flips, workers, (1 - _SLACK) * step)
 
     def extract(self, image: Image, layout: Layout, workers: int) -> Bits:
         """Return the bits that `image` carries."""
-        stencil, step, (flips, dither) = _stencil(layout), self._step(layout), self._drawn
+        return self._read(image, layout, workers)[0]
+
+    def soft(self, image: Image, layout: Layout, workers: int) -> Coefficients:
+        """Return numbers from −1 to 1, none of them 0, whose signs are the bits."""
+        bits, sums, step = self._read(image, layout, workers)
+        return signed(bits, lattice.soft_bits(sums / step - self._drawn[1]))
+
+    def _read(self, image: Image, layout: Layout, workers: int) -> tuple[Bits, Sums, float]:
+        """Return the bits, with the sums and the step that they were read from."""
+        (flips, dither), (stencil, step) = self._drawn, self._prepare(layout)
         sums = stencil.read(image, flips, workers)
         bits, strays = _decide(sums, dither, step)
         if not strays:
-            return bits
+            return bits, sums, step
         # The image was altered. Take whichever reading fits the lattices best, at any gain.
         readings = sums, stencil.read(image, flips, workers, clean=True)
         gains, scores = zip(*(_fit_gain(each, dither, step) for each in readings), strict=True)
         best = int(scores[1] > scores[0])
-        return _decide(readings[best], dither, step * gains[best])[0]
+        sums, step = readings[best], step * gains[best]
+        return _decide(sums, dither, step)[0], sums, step
 
-    def _step(self, layout: Layout) -> float:
-        return self.scheme._step(layout.order, layout.coverage) * (layout.white / 255)
+    def _prepare(self, layout: Layout) -> tuple[Stencil, float]:
+        """Return the pattern, and the step of its sums in the image's units."""
+        raise NotImplementedError
 
     @functools.cached_property
     def _drawn(self) -> tuple[Flips, Dither]:
-        flipped, dither = draw(self.secret, self.shape)
+        flipped, dither = lattice.draw(self.secret, self.label, self.shape)
         return -flipped.astype(np.int8), dither
 
 
+class QIMCoder(LatticeCoder):
+    """The pattern weighs a quarter of the block against the opposite one."""
+
+    scheme: QIM
+    label = "qim/1"
+
+    def _prepare(self, layout: Layout) -> tuple[Stencil, float]:
+        step = self.scheme._step(layout.order, layout.coverage)
+        return _qim_stencil(layout), step * (layout.white / 255)
+
+
+class STDMCoder(LatticeCoder):
+    """The pattern is a multiple of the carrier."""
+
+    scheme: STDM
+    label = "stdm/1"
+
+    def _prepare(self, layout: Layout) -> tuple[Stencil, float]:
+        return _prepare_stdm(layout, self.scheme)
+
+
 @functools.lru_cache(maxsize=64)
-def _stencil(layout: Layout) -> Stencil:
-    """Return the stencil that weighs a quarter of the block against the opposite one."""
+def _qim_stencil(layout: Layout) -> Stencil:
     half = layout.order // 2
     ones, halves = np.ones(layout.order), np.repeat([1, -1], half)
-    # Each line rounds at its own fraction, so that a block's sum moves in fine steps. The upper
-    # and lower halves move opposite ways, and together their thresholds are evenly spaced.
-    ranks = np.argsort(np.argsort(np.arange(half) * 0.618 % 1))
-    rounding = np.tile((2 * ranks + 0.5) / layout.order, 2)
+    # The upper and lower halves move opposite ways, so together their thresholds are evenly spaced.
+    rounding = np.tile((2 * _scattered(half) + 0.5) / layout.order, 2)
     return Stencil(layout, np.array([ones, halves]), np.array([halves, ones]), rounding, third=2)
+
+
+@functools.lru_cache(maxsize=64)
+def _prepare_stdm(layout: Layout, scheme: STDM) -> tuple[Stencil, float]:
+    n = layout.order
+    stencil = Stencil(layout, *scheme._terms(n), (_scattered(n) + 0.5) / n, exact=False)
+    return stencil, math.sqrt(2) * n * scheme._step(n) * (layout.white / 255)
+
+
+def _scattered(count: int) -> NDArray[np.intp]:
+    """Return 0 … count − 1 in an order that keeps neighbours far apart, by the golden ratio.
+
+    Each line of a block rounds at its own threshold, so that the block's sum moves in fine steps.
+    """
+    return np.argsort(np.argsort(np.arange(count) * 0.618 % 1))
 
 
 @helper
@@ -103,7 +152,7 @@ def _mark(p: Pattern, band: Band, dither: Dither, step: float, reach: float, lee
     """
     pixels, out, bits, flips, needs = band
     (rows, columns), per_step, short = bits.shape, 1 / step, 0
-    (work, sums), share = scratch(p, columns), reach / p.signs.shape[1] ** 2
+    (work, sums), share = scratch(p, columns), reach / p.order**2
     for row in range(rows):
         project(p, pixels, flips, row, work, sums)
         for column in range(columns):

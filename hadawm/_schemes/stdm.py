@@ -1,0 +1,132 @@
+"""The robust rule: dither modulation of each block's product with a smooth carrier."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from hadawm import transforms
+from hadawm._base.checks import as_real
+from hadawm._schemes import lattice
+from hadawm._schemes.base import Bits, Coefficients, Scheme
+from hadawm._schemes.layout import LARGEST_ORDER
+from hadawm._schemes.places import Places, as_places, check_inside
+from hadawm.transforms._matrices import Matrix, as_matrix
+
+# These defaults are part of the format. The manual's page on carriers shows where they come from.
+_DEFAULT_PLACES = ((1, 2), (2, 1))
+_DEFAULT_PSNR = {4: 39.0, 8: 41.0, 12: 45.5, 16: 47.5, 20: 49.0, 24: 50.0, 32: 50.5}  # from order n
+
+
+@dataclass(frozen=True)
+class STDM(Scheme):
+    """The robust rule: spread-transform dither modulation, on a carrier that is hard to see.
+
+    The carrier is a pattern of the block's size. A block holds its bit in its product with the
+    carrier, which is moved to the nearest point of that bit's secret lattice. The mark survives
+    JPEG, noise and changes of brightness. With ``make_key(anchor=True)``, it also survives a
+    crop, a resize and a rotation.
+
+    Parameters
+    ----------
+    psnr : float, optional
+        The mean PSNR within the blocks, in decibels, so the picture's is no lower. Lower is more
+        robust and more visible. The default depends on the side of a block: 41 for 8 pixels, and
+        up to 50.5 for large blocks. Where rounding or clipping forbids it, the mark still reads
+        back exactly and the PSNR gives way.
+    coefficients : sequence of (int, int), optional
+        The 0-based (row, column) of each coefficient of the carrier, as
+        :func:`hadawm.transforms.forward` lays them out. They get equal weights, and the key
+        decides for each block whether the second, fourth and so on are negated. The default is
+        (1, 2) and (2, 1) of your own matrix, if `order` is one. Otherwise it is that pair of the
+        DCT, as a weighted sum of Hadamard coefficients.
+    order : int or array_like, shape (n, n), optional
+        The side of a block, a multiple of 4 up to 128, or any matrix of 4 to 128 orthogonal rows,
+        such as ``transforms.walsh(8)``. The default is the largest side that fits each cover.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If `psnr` is not between 10 and 120, `order` is not valid, or the coefficients repeat or
+        lie outside the block.
+
+    References
+    ----------
+    B. Chen and G. W. Wornell, "Quantization index modulation: a class of provably good methods
+    for digital watermarking and information embedding", IEEE Trans. Inf. Theory 47 (4), 2001.
+
+    Examples
+    --------
+    >>> hadawm.STDM(psnr=40, coefficients=[(0, 2), (2, 0)], order=hadawm.transforms.walsh(8))
+    STDM(psnr=40.0, coefficients=((0, 2), (2, 0)), order=<matrix of order 8, ...>)
+    """
+
+    psnr: float | None = None
+    coefficients: Sequence[tuple[int, int]] | None = None
+    order: int | ArrayLike | None = None
+
+    def embed(self, coefficients: Coefficients, bits: Bits, secret: bytes) -> Coefficients:
+        """Return the coefficients with each block on the nearest point of its bit's lattice."""
+        phase, carrier = self._project(coefficients, secret)
+        target = np.rint(phase - bits / 2) + bits / 2
+        move = (target - phase) * self._step(coefficients.shape[-1])
+        return np.asarray(coefficients + move[..., None, None] * carrier)
+
+    def extract(self, coefficients: Coefficients, secret: bytes) -> Bits:
+        """Return the bit of the lattice point that is nearest to each block."""
+        return lattice.soft_bits(self._project(coefficients, secret)[0]) > 0
+
+    def soft(self, coefficients: Coefficients, secret: bytes) -> Coefficients:
+        """Return 1 for a block on a point of bit 1, −1 on a point of bit 0, and 0 midway."""
+        return lattice.soft_bits(self._project(coefficients, secret)[0])
+
+    def _project(self, blocks: Coefficients, secret: bytes) -> tuple[Coefficients, Coefficients]:
+        """Return each block's place on its lattice, in steps, and each block's carrier."""
+        n = blocks.shape[-1]
+        flipped, dither = lattice.draw(secret, "stdm/1", blocks.shape[:2])
+        carriers = transforms.forward(self._carriers(n), self.order or n)[:, 0, 0]
+        carrier = carriers[flipped.astype(int)]
+        return np.sum(blocks * carrier, axis=(2, 3)) / self._step(n) - dither, carrier
+
+    def _carriers(self, n: int) -> NDArray[np.float64]:
+        """Return the plain and the flipped carrier as pixels. Each has a norm of 1."""
+        return lattice.plain_and_flipped(*self._terms(n)) / (math.sqrt(2) * n)
+
+    def _terms(self, n: int) -> tuple[NDArray[Any], NDArray[Any]]:
+        """Return the carrier's basis images, as a vertical and a horizontal profile for each.
+
+        They are scaled like two Hadamard basis images, to a total energy of 2n².
+        """
+        is_smooth = self.coefficients is None and not isinstance(self.order, Matrix)
+        basis = as_matrix(transforms.dct(n) if is_smooth else self.order or n)
+        rows, columns = np.transpose(self._places(n))
+        return basis[rows], basis[columns] * math.sqrt(2 / len(rows))
+
+    def _places(self, n: int) -> Places:
+        return check_inside(tuple(self.coefficients or _DEFAULT_PLACES), n)
+
+    def _step(self, n: int) -> float:
+        """Return the lattice's step in gray levels. It is part of the format."""
+        psnr = self.psnr or _DEFAULT_PSNR[max(order for order in _DEFAULT_PSNR if order <= n)]
+        # A move that is uniform over one step has a mean square of step² / 12, spread over n².
+        step = math.sqrt(12) * n * 255 * 10 ** (-psnr / 20)
+        peak = float(abs(self._carriers(n)).max())
+        return min(max(step, lattice.LEAST_STEP * peak), lattice.SURE_RANGE / peak)
+
+    def _repairs(self) -> bool:
+        return True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        settle = functools.partial(object.__setattr__, self)
+        if self.psnr is not None:
+            settle("psnr", as_real("psnr", self.psnr, least=10, most=120))
+        if self.coefficients is not None:
+            settle("coefficients", as_places(self.coefficients))
+        self._places(len(as_matrix(self.order or LARGEST_ORDER)))
