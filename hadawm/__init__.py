@@ -7,7 +7,7 @@ import importlib as _importlib
 import typing as _typing
 
 if _typing.TYPE_CHECKING:
-    from hadawm import attacks, data, ga, io, metrics, plot, transforms
+    from hadawm import anchor, attacks, data, ga, io, metrics, plot, transforms
     from hadawm._evaluation.grid import evaluate
     from hadawm._evaluation.marks import Watermarker
     from hadawm._logo.key import Key, make_key
@@ -28,6 +28,7 @@ __all__ = [
     "Scheme",
     "Verification",
     "Watermarker",
+    "anchor",
     "attacks",
     "data",
     "embed",

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hadawm._base.checks import as_real
+from hadawm._base.checks import Argument, Phrase, as_real
 
 if TYPE_CHECKING:
     from PIL import Image as Pillow
@@ -25,6 +25,7 @@ _NARROW = {"B": 15, "H": 16383, "e": 1 / 16, "f": 1 / 16, "d": 1 / 16}
 # How far values may lie beyond black and white, as a share of white. A bicubic or Lanczos resize
 # overshoots a photograph by under a tenth, and black-and-white print by nearly three.
 _OVERSHOOT, _READING_OVERSHOOT = 0.1, 0.3
+_GIVE_WHITE = Phrase("scale it, or give its value of white as ", Argument("data_range", "N"))
 _PILLOW_MODES_TO_CONVERT = {
     "1": "L",
     "La": "LA",
@@ -58,9 +59,12 @@ def as_cover(name: str, value: ImageLike, data_range: float | None) -> tuple[Ima
     if data_range is None and (top := _narrow_top(image)):
         likely = 2 ** int(top).bit_length() - 1 if image.dtype.kind == "u" else 1 / 16
         warnings.warn(
-            f"{name} has no value above {top:g}, but {white:g} counts as white, so the mark may "
-            f"swamp it; give the true white, such as data_range={likely:g}, both to embed and "
-            "to read",
+            Phrase(
+                f"{name} has no value above {top:g}, but {white:g} counts as white, so the mark "
+                "may swamp it; give the true white, such as ",
+                Argument("data_range", f"{likely:g}"),
+                ", both to embed and to read",
+            ),
             DataRangeWarning,
             stacklevel=3,
         )
@@ -143,7 +147,7 @@ def _as_pixels(name: str, value: ImageLike, data_range: float | None) -> tuple[I
 
 def _as_white(dtype: np.dtype[Any], data_range: float) -> float:
     """Return the largest value of `dtype` that is at most `data_range`."""
-    name = f"data_range for {dtype.name}"
+    name = Phrase(Argument("data_range"), f" for {dtype.name}")
     if dtype.kind == "u":
         return as_real(name, data_range, least=1, most=peak(dtype)) // 1
     # Beyond these, a gray level or its square is lost to the floats that hold it.
@@ -158,7 +162,7 @@ def _clipped(
     image: Image,
     white: float,
     overshoot: float,
-    advice: str = "scale it, or give its value of white as data_range=N",
+    advice: str = _GIVE_WHITE,
 ) -> Image:
     """Return `image` within [0, `white`], as a copy if it overshoots. Refuse a larger excess."""
     # Floats of 0 or more order like their bit patterns, and every other pattern (negatives, NaN)
@@ -175,10 +179,8 @@ def _clipped(
             raise ValueError(f"{name} must hold floats in [0, {top:g}], got NaN")
         low, high = float(values.min()), float(values.max())
         if max(-low, high - top) > overshoot * top:
-            raise ValueError(
-                f"{name} must hold {kind} in [0, {top:g}], got values from {low:g} to {high:g}; "
-                + advice
-            )
+            needed = f"{name} must hold {kind} in [0, {top:g}]"
+            raise ValueError(Phrase(f"{needed}, got values from {low:g} to {high:g}; ", advice))
         if low < 0 or high > top:
             result = image.copy() if result is image else result
             np.atleast_3d(result)[part] = values.clip(0, image.dtype.type(top))

@@ -9,11 +9,11 @@ from hadawm._base.images import ImageLike, as_array
 
 
 def as_watermark(name: str, value: ImageLike) -> NDArray[np.bool_]:
-    """Return `value` as a contiguous 2-D bool array whose bytes are all 0 or 1."""
+    """Return `value` as a contiguous 1-D or 2-D bool array whose bytes are all 0 or 1."""
     array = as_array(name, value)
-    if array.ndim != 2:
+    if array.ndim not in (1, 2):
         raise ValueError(
-            f"{name} must be 2-D, got shape {array.shape}; "
+            f"{name} must be 2-D, or a 1-D string of bits, got shape {array.shape}; "
             "hadawm.io.read_watermark makes one from any logo file"
         )
     return as_bits(name, array)

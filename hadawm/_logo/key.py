@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import inspect
+import math
 import secrets
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,11 +14,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hadawm._base import keystream
-from hadawm._base.checks import Seed, as_choice, as_generator, as_integer
+from hadawm._base.checks import Phrase, Seed, Size, as_choice, as_generator, as_integer, as_real
 from hadawm._base.files import PathLike, as_path
 from hadawm._base.images import ImageLike, as_array
 from hadawm._base.watermarks import as_permutation, as_watermark
 from hadawm._logo import keyfile
+from hadawm._logo.grid import grid_for
 from hadawm._logo.scrambling import Scrambler
 from hadawm._schemes import Ordering, Scheme
 from hadawm._schemes.base import Bits
@@ -37,12 +39,14 @@ class Key:
 
     Attributes
     ----------
-    shape : (int, int)
-        The watermark's height and width.
-    permutation : numpy.ndarray of int64, shape (height * width,)
+    shape : tuple of int
+        The watermark's height and width, or its length if it is a string of bits.
+    permutation : numpy.ndarray of int64
         Read-only. The bits embedded are ``watermark.flat[permutation]``.
     scheme : Scheme
         The rule that puts a bit in a block.
+    anchor : float or None
+        The PSNR of the :mod:`anchor <hadawm.anchor>` under the watermark, if there is one.
 
     Examples
     --------
@@ -52,18 +56,19 @@ class Key:
     True
     """
 
-    shape: tuple[int, int]
+    shape: tuple[int, ...]
     permutation: NDArray[np.int64]
     scheme: Scheme
     _secret: bytes = b""
+    anchor: float | None = None
 
     def __post_init__(self) -> None:
-        rows, columns = _as_shape(self.shape)
-        indices = as_permutation("permutation", self.permutation, rows * columns)
-        object.__setattr__(self, "shape", (rows, columns))
+        object.__setattr__(self, "shape", _as_shape(self.shape))
+        object.__setattr__(self, "anchor", _as_anchor(self.anchor))
+        indices = as_permutation("permutation", self.permutation, math.prod(self.shape))
         # An array over bytes can never be made writable again.
         object.__setattr__(self, "permutation", np.frombuffer(indices.tobytes(), np.int64))
-        needed = _SECRET_BYTES if _needs_secret(self.scheme) else 0
+        needed = _SECRET_BYTES if _needs_secret(self.scheme, self.anchor) else 0
         if not isinstance(self._secret, bytes) or len(self._secret) != needed:
             raise ValueError(
                 f"a key for {type(self.scheme).__name__} needs a secret of {needed} bytes; "
@@ -75,12 +80,12 @@ class Key:
 
         Parameters
         ----------
-        watermark : array_like, shape (h, w)
+        watermark : array_like
             Two-valued, of the key's shape.
 
         Returns
         -------
-        numpy.ndarray of bool, shape (h, w)
+        numpy.ndarray of bool
 
         Examples
         --------
@@ -98,12 +103,12 @@ class Key:
 
         Parameters
         ----------
-        bits : array_like, shape (h, w)
+        bits : array_like
             Two-valued, of the key's shape.
 
         Returns
         -------
-        numpy.ndarray of bool, shape (h, w)
+        numpy.ndarray of bool
         """
         return self._scrambler.unscramble(self._as_bits("bits", bits))
 
@@ -160,7 +165,8 @@ class Key:
         return hash(self._value())
 
     def __repr__(self) -> str:
-        return f"Key(shape={self.shape}, scheme={self.scheme})"
+        anchor = "" if self.anchor is None else f", anchor={self.anchor}"
+        return f"Key(shape={self.shape}, scheme={self.scheme}{anchor})"
 
     def __reduce__(self) -> tuple[type[Key], keyfile.Fields]:
         return type(self), self._fields()
@@ -172,14 +178,23 @@ class Key:
         return bits
 
     def _fields(self) -> keyfile.Fields:
-        return self.shape, self.permutation, self.scheme, self._secret
+        return self.shape, self.permutation, self.scheme, self._secret, self.anchor
 
     def _value(self) -> tuple[object, ...]:
-        return self.shape, self.permutation.tobytes(), self.scheme, self._secret
+        return self.shape, self.permutation.tobytes(), self.scheme, self._secret, self.anchor
 
     @functools.cached_property
     def _coder(self) -> Coder:
-        return coder_for(self.scheme, self.shape, self._secret)
+        return coder_for(self.scheme, self._grid, self._secret)
+
+    @functools.cached_property
+    def _grid(self) -> tuple[int, int]:
+        return grid_for(self.shape)
+
+    @functools.cached_property
+    def _anchor_secret(self) -> bytes:
+        # A secret of its own keeps the alignment independent of the blocks' dither.
+        return keystream.stream(self._secret, "key/anchor", _SECRET_BYTES)
 
     @functools.cached_property
     def _side(self) -> int | None:
@@ -196,20 +211,25 @@ def make_key(
     *,
     scheme: Scheme = Ordering(),  # noqa: B008 (it is immutable)
     permutation: str | ArrayLike = "ga",
+    anchor: bool | float = False,
     rng: Seed = None,
 ) -> Key:
     """Make a key for a watermark.
 
     Parameters
     ----------
-    watermark : array_like, shape (h, w)
-        Two-valued: bool, 0/1 or 0/255. At most 8,388,608 pixels.
+    watermark : array_like, shape (h, w) or (n,)
+        Two-valued: bool, 0/1 or 0/255. At most 8,388,608 bits. A 1-D string of bits is laid on a
+        nearly square grid.
     scheme : Scheme
-        The paper's :class:`Ordering`, :class:`QIM`, which survives JPEG, or your own.
-    permutation : {"ga", "optimal", "random", "identity"} or array_like of int, shape (h * w,)
+        The paper's :class:`Ordering`; the robust :class:`STDM`; :class:`QIM`; or your own.
+    permutation : {"ga", "optimal", "random", "identity"} or array_like of int
         How to scramble the watermark. ``"ga"`` is the paper's search, with X and inversion.
         ``"optimal"`` reaches the lowest correlation there is, ``"random"`` hides the watermark
         best, and ``"identity"`` leaves it as it is.
+    anchor : bool or float
+        True, or a PSNR, to lay an :mod:`anchor <hadawm.anchor>` under the watermark. Reading then
+        undoes a crop, a resize, a rotation or a mirror by itself. True means 47 dB.
     rng : int or numpy.random.Generator, optional
         A seed gives the same key every time, to anyone who guesses it. Leave it out for a key
         that must stay secret.
@@ -221,16 +241,17 @@ def make_key(
     Raises
     ------
     TypeError, ValueError
-        If `watermark` is not 2-D and two-valued, `scheme` is not a scheme, or `permutation` is
-        neither one of the names nor a permutation of the right length.
+        If `watermark` is not two-valued, with one or two axes, `scheme` is not a scheme, `anchor`
+        is out of range, or `permutation` is neither a name nor a permutation of the right length.
 
     Examples
     --------
-    >>> hadawm.make_key(np.eye(8), scheme=hadawm.QIM())
-    Key(shape=(8, 8), scheme=QIM(psnr=42.0, order=None))
+    >>> hadawm.make_key(np.eye(8), scheme=hadawm.STDM(), anchor=True)
+    Key(shape=(8, 8), scheme=STDM(psnr=None, coefficients=None, order=None), anchor=47.0)
     """
     bits, generator = as_watermark("watermark", watermark), as_generator(rng)
-    shape, keyed = _as_shape(bits.shape), _needs_secret(scheme)
+    shape, anchor_psnr = _as_shape(bits.shape), _as_anchor(anchor)
+    keyed = _needs_secret(scheme, anchor_psnr)
     if isinstance(permutation, str):
         permutation = _permute(
             bits, as_choice("permutation", permutation, _PERMUTATIONS), generator
@@ -241,7 +262,7 @@ def make_key(
     # Hashing the permutation in gives keys that share a seed unrelated secrets.
     entropy = secrets.token_bytes(_SECRET_BYTES) if rng is None else generator.bytes(_SECRET_BYTES)
     secret = keystream.stream(entropy + indices.astype("<u4").tobytes(), "key", _SECRET_BYTES)
-    return Key(shape, indices, scheme, secret)
+    return Key(shape, indices, scheme, secret, anchor_psnr)
 
 
 def _permute(bits: Bits, kind: str, generator: np.random.Generator) -> NDArray[np.integer[Any]]:
@@ -257,23 +278,33 @@ def _permute(bits: Bits, kind: str, generator: np.random.Generator) -> NDArray[n
     return search_once(bits, generator)
 
 
-def _as_shape(shape: tuple[int, ...]) -> tuple[int, int]:
-    if not isinstance(shape, tuple | list) or len(shape) != 2:
-        raise ValueError(f"shape must be (height, width), got {shape!r:.60}")
-    rows, columns = (as_integer("each side of shape", side, least=1) for side in shape)
-    if rows * columns > keyfile.MOST_PIXELS:
-        raise ValueError(
-            f"watermark must have at most {keyfile.MOST_PIXELS:,} pixels, got {rows}×{columns}"
-        )
-    return rows, columns
+def _as_shape(shape: tuple[int, ...]) -> tuple[int, ...]:
+    if not isinstance(shape, tuple | list) or len(shape) not in (1, 2):
+        raise ValueError(f"shape must be (height, width) or (length,), got {shape!r:.60}")
+    sides = tuple(as_integer("each side of shape", side, least=1) for side in shape)
+    if math.prod(sides) > keyfile.MOST_PIXELS:
+        needed = f"watermark must have at most {keyfile.MOST_PIXELS:,} pixels, got "
+        raise ValueError(Phrase(needed, Size(*sides) if len(sides) == 2 else str(sides[0])))
+    return sides
 
 
-def _needs_secret(scheme: object) -> bool:
-    """Check a scheme, and tell whether its keys hold a secret: all do but the paper's."""
+def _as_anchor(anchor: object) -> float | None:
+    """Return the PSNR that an ``anchor=`` argument stands for, or None for no anchor."""
+    if anchor is None or (isinstance(anchor, bool | np.bool_) and not anchor):
+        return None
+    from hadawm.anchor import _api  # The message reader is slow to import.
+
+    if isinstance(anchor, bool | np.bool_):
+        return _api.DEFAULT_PSNR
+    return as_real("anchor", anchor, least=_api.LEAST_PSNR, most=_api.MOST_PSNR)
+
+
+def _needs_secret(scheme: object, anchor: float | None) -> bool:
+    """Check a scheme, and tell whether a key holds a secret: all do but the paper's plain one."""
     if not isinstance(scheme, Scheme):
         raise TypeError(
-            "scheme must be hadawm.Ordering() or hadawm.QIM(), or an instance of your own "
-            f"hadawm.Scheme, got {scheme!r:.60}"
+            "scheme must be hadawm.Ordering(), hadawm.STDM() or hadawm.QIM(), or an instance of "
+            f"your own hadawm.Scheme, got {scheme!r:.60}"
         )
     # Without the decorator, a class's settings would be missing from key files and from ==.
     for kind in type(scheme).__mro__:
@@ -281,4 +312,4 @@ def _needs_secret(scheme: object) -> bool:
         if bare and ("__init__" in vars(kind) or inspect.get_annotations(kind)):
             raise TypeError(f"{kind.__name__} has settings, so it needs @dataclass(frozen=True)")
     Scheme.__post_init__(scheme)  # A subclass's own may not have called it.
-    return type(scheme) is not Ordering
+    return type(scheme) is not Ordering or anchor is not None

@@ -13,16 +13,16 @@ from numpy.typing import NDArray
 
 from hadawm._base.checks import as_choice
 from hadawm._base.files import write_atomically
-from hadawm._schemes import QIM, Ordering, Scheme
+from hadawm._schemes import QIM, STDM, Ordering, Scheme
 from hadawm.transforms._matrices import Matrix
 
-Fields: TypeAlias = tuple[tuple[int, int], NDArray[np.int64], Scheme, bytes]
+Fields: TypeAlias = tuple[tuple[int, ...], NDArray[np.int64], Scheme, bytes, float | None]
 
 MOST_PIXELS = 2**23
 
 _FORMAT = "hadawm-key"
-_NEWEST = 2
-_BUILT_IN: dict[str, type[Scheme]] = {"ordering": Ordering, "qim": QIM}
+_NEWEST = 3
+_BUILT_IN: dict[str, type[Scheme]] = {"ordering": Ordering, "qim": QIM, "stdm": STDM}
 _MOST_BYTES = 160 * 2**20  # the largest key, saved again as UTF-16
 _HEADER_BYTES, _ITEM_BYTES = 2**16, 128  # ample for any indentation in any encoding
 
@@ -59,8 +59,9 @@ def read(path: Path, make: Callable[..., _Key], schemes: Iterable[type[Scheme]])
     is_own = isinstance(member, dict) and "class" in member
     own = _own_scheme(path, document, checksum, classes) if is_own else None
     try:
-        scheme, secret = own or _built_in_scheme(document["scheme"]), document["secret"]
-        key = make(document["shape"], document["permutation"], scheme, bytes.fromhex(secret))
+        scheme = own or _built_in_scheme(document["scheme"])
+        secret, anchor = bytes.fromhex(document["secret"]), document.get("anchor")
+        key = make(document["shape"], document["permutation"], scheme, secret, anchor)
     except (KeyError, TypeError, ValueError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise ValueError(f"{damaged}: {cause}") from None
@@ -176,16 +177,28 @@ def _thaw(value: object) -> object:
 
 
 def _document(fields: Fields, member: dict[str, Any] | None = None) -> dict[str, Any]:
-    shape, permutation, scheme, secret = fields
+    shape, permutation, scheme, secret, anchor = fields
     member = member or _member(scheme)
+    version = _oldest_version(shape, member, anchor)
     return {
         "format": _FORMAT,
-        "version": 2 if "class" in member or isinstance(member["order"], list) else 1,
+        "version": version,
         "shape": shape,
         "scheme": member,
+        **({"anchor": anchor} if version >= 3 else {}),
         "secret": secret.hex(),
         "permutation": permutation.tolist(),
     }
+
+
+def _oldest_version(shape: tuple[int, ...], member: dict[str, Any], anchor: float | None) -> int:
+    """Return the first version of the format that can hold a key."""
+    order = member.get("settings", member).get("order")
+    is_matrix = isinstance(order, list)
+    is_real_matrix = is_matrix and not Matrix(order).is_hadamard
+    if len(shape) == 1 or anchor is not None or member.get("name") == "stdm" or is_real_matrix:
+        return 3
+    return 2 if "class" in member or is_matrix else 1
 
 
 def _checksum(document: dict[str, Any]) -> str:

@@ -2,16 +2,30 @@
 
 from __future__ import annotations
 
-from typing import Any
+import warnings
+from typing import Any, Literal, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hadawm._base.checks import as_integer
+from hadawm._base.checks import as_flag, as_integer
 from hadawm._base.images import Image, ImageLike, as_array, as_cover, as_suspect
+from hadawm._logo.grid import blocks_in_view, off_grid, onto_grid
 from hadawm._logo.key import Key
+from hadawm._schemes import QIM
 from hadawm._schemes.base import Bits
 from hadawm._schemes.layout import Layout, lay_out
+
+_LITTLE_COVERAGE = 0.1  # of the picture; QIM then changes its blocks over three times as much
+_STRIP = 4  # a watermark that is this many times as long as it is wide
+
+
+class Reading(NamedTuple):
+    """What an image says, in the watermark's shape but in block order."""
+
+    values: NDArray[Any]  # bits, or soft bits; 0 where a block is out of view
+    in_view: Bits | None  # None unless an anchor was found
+    image: Image  # what the blocks were read from
 
 
 def embed(
@@ -30,10 +44,10 @@ def embed(
         Gray, gray and alpha, RGB or RGBA, as uint8, uint16 or float in [0, 1]. It needs at
         least 4×4 pixels for each pixel of the watermark. It is not modified. Each image of
         a stack is marked by itself.
-    watermark : array_like, shape (h, w)
+    watermark : array_like, shape (h, w) or (n,)
         Two-valued (bool, 0/1 or 0/255), of the key's shape.
     key : Key
-        From :func:`make_key`.
+        From :func:`make_key`. If it has an anchor, that is laid first.
     workers : int
         The number of threads. The result does not depend on it.
     data_range : float, optional
@@ -53,6 +67,12 @@ def embed(
         If `cover` is not an image or is too small, `watermark` is not two-valued or does not
         fit the key, or the key's coefficients lie outside this cover's blocks.
 
+    Warns
+    -----
+    UserWarning
+        If the blocks cover under a tenth of the picture, and the watermark is a strip or the
+        scheme is :class:`QIM`, which then changes them far more than its PSNR suggests.
+
     Examples
     --------
     >>> cover, logo = np.full((64, 64), 128, np.uint8), np.eye(8, dtype=bool)
@@ -65,18 +85,39 @@ def embed(
     pixels, white = as_cover(
         "cover", _end_to_end("cover", covers) if is_stack else covers, data_range
     )
-    layout, bits = _lay_out("cover", covers, white, key, workers), key.scramble(watermark)
+    _check(key, workers)
+    layout, bits = _lay_out("cover", covers, white, key), onto_grid(key.scramble(watermark))
+    if layout.coverage < _LITTLE_COVERAGE:
+        _warn_of_coverage(layout, key)
     if not is_stack:
-        return key._coder.embed(pixels, bits, layout, workers)
+        return _mark(pixels, bits, key, layout, workers)
     marked = np.empty(covers.shape, covers.dtype)
     for index, single in enumerate(pixels.reshape(covers.shape)):
-        marked[index] = key._coder.embed(single, bits, layout, workers)
+        marked[index] = _mark(single, bits, key, layout, workers)
     return marked
 
 
+@overload
 def extract(
-    image: ImageLike, key: Key, *, workers: int = 1, data_range: float | None = None
-) -> NDArray[np.bool_]:
+    image: ImageLike,
+    key: Key,
+    *,
+    soft: Literal[False] = False,
+    workers: int = 1,
+    data_range: float | None = None,
+) -> NDArray[np.bool_]: ...
+@overload
+def extract(
+    image: ImageLike, key: Key, *, soft: bool, workers: int = 1, data_range: float | None = None
+) -> NDArray[Any]: ...
+def extract(
+    image: ImageLike,
+    key: Key,
+    *,
+    soft: bool = False,
+    workers: int = 1,
+    data_range: float | None = None,
+) -> NDArray[Any]:
     """Read a watermark, with no need of the original image.
 
     Every image gives some bits. :func:`verify` tells whether they are a mark.
@@ -84,10 +125,14 @@ def extract(
     Parameters
     ----------
     image : array_like, shape (H, W), (H, W, C) or (N, H, W, C)
-        An image, or a stack, of the size that it had when it was marked. Its dtype and channels
-        may differ.
+        An image, or a stack. Its dtype and channels may differ from the marked picture's. Without
+        an anchor, its size must not, and every pixel must be in its place.
     key : Key
-        The key that it was marked with.
+        The key that it was marked with. If it has an anchor, the picture's geometry is undone
+        first. Where none is found, the image is read as it lies.
+    soft : bool
+        Return floats from −1 to 1. The sign is the bit, the size is the confidence, and 0 means
+        that the bit's block is not in view. A scheme with no ``soft`` method gives ±1.
     workers : int
         The number of threads. The result does not depend on it.
     data_range : float, optional
@@ -96,8 +141,9 @@ def extract(
 
     Returns
     -------
-    numpy.ndarray of bool, shape (h, w) or (N, h, w)
-        True is white.
+    numpy.ndarray of bool, or of float64 if `soft`
+        It has the key's shape, after the stack's axis if there is one. True is white, and a bit
+        that is not in view is False.
 
     Raises
     ------
@@ -117,17 +163,69 @@ def extract(
     pixels, white = as_suspect(
         "image", _end_to_end("image", images) if is_stack else images, data_range
     )
-    layout = _lay_out("image", images, white, key, workers)
+    _check(key, workers)
+    if soft is not False:
+        soft = as_flag("soft", soft)
     if not is_stack:
-        return key._scrambler.unscramble(key._coder.extract(pixels, layout, workers))
-    singles = pixels.reshape(images.shape)
-    return np.stack([key.unscramble(key._coder.extract(one, layout, workers)) for one in singles])
+        return key._scrambler.unscramble(read(pixels, white, key, soft, workers).values)
+    readings = (read(one, white, key, soft, workers) for one in pixels.reshape(images.shape))
+    return np.stack([key._scrambler.unscramble(reading.values) for reading in readings])
+
+
+def read(image: Image, white: float, key: Key, soft: bool, workers: int = 1) -> Reading:
+    """Read one valid image, after undoing its geometry if the key's anchor is found in it."""
+    restored = None
+    if key.anchor is not None:
+        from hadawm import anchor
+
+        restored = anchor.restore(image, key._anchor_secret, data_range=white)
+    image = image if restored is None else restored.image
+    layout = _lay_out("image", image, white, key)
+    cells = (key._coder.soft if soft else key._coder.extract)(image, layout, workers)
+    values = off_grid(cells, key.shape)
+    if restored is None:
+        return Reading(values, None, image)
+    in_view = off_grid(blocks_in_view(restored.mask, layout), key.shape)
+    return Reading(np.where(in_view, values, values.dtype.type(0)), in_view, image)
+
+
+def read_soft(image: Image, key: Key, data_range: float | None) -> tuple[NDArray[Any], bool]:
+    """Return ``extract(soft=True)`` for one image, and whether an anchor was found."""
+    reading = read(*as_suspect("image", image, data_range), key, soft=True)
+    return key._scrambler.unscramble(reading.values), reading.in_view is not None
 
 
 def as_fitting(watermark: ImageLike, key: Key) -> Bits:
     """Return `watermark` as bits, having checked that `key` is a key of its shape."""
-    _check_key(key)
+    _check(key)
     return key._as_bits("watermark", watermark)
+
+
+def _mark(cover: Image, bits: Bits, key: Key, layout: Layout, workers: int) -> Image:
+    """Mark one image. The scheme takes the anchor as part of the cover, so no bit is lost."""
+    if key.anchor is not None:
+        from hadawm import anchor
+
+        cover = anchor.embed(cover, key._anchor_secret, psnr=key.anchor, data_range=layout.white)
+    return key._coder.embed(cover, bits, layout, workers)
+
+
+def _warn_of_coverage(layout: Layout, key: Key) -> None:
+    """Warn of a mark that is crowded into a small part of the picture, where that does harm."""
+    is_strip, is_qim = max(key._grid) >= _STRIP * min(key._grid), isinstance(key.scheme, QIM)
+    if not (is_strip or is_qim):
+        return
+    cures = []
+    if is_strip:
+        cures.append("give the bits as a 1-D watermark, which is spread over a square grid")
+    if is_qim:
+        cures.append("use STDM, whose strength does not depend on the coverage")
+    harm = f", and QIM changes them {layout.coverage**-0.5:.0f} times as much to reach its PSNR"
+    warnings.warn(
+        f"the blocks cover only {100 * layout.coverage:.2g}% of the picture{harm * is_qim}; "
+        + ", or ".join(cures),
+        stacklevel=3,
+    )
 
 
 def _end_to_end(name: str, array: NDArray[Any]) -> NDArray[Any]:
@@ -141,14 +239,13 @@ def _end_to_end(name: str, array: NDArray[Any]) -> NDArray[Any]:
     return array.reshape(count * height, width, channels)
 
 
-def _lay_out(name: str, images: Image, white: float, key: Key, workers: int) -> Layout:
-    """Check the arguments that both calls share, and return the layout of one image."""
-    _check_key(key)
-    if type(workers) is not int or workers < 1:
-        as_integer("workers", workers, least=1)
-    return lay_out(name, images.shape[-3:], images.dtype.char, white, key.shape, key._side)
+def _lay_out(name: str, images: Image, white: float, key: Key) -> Layout:
+    """Return the layout of an image, or of each image in a stack."""
+    return lay_out(name, images.shape[-3:], images.dtype.char, white, key._grid, key._side)
 
 
-def _check_key(key: object) -> None:
+def _check(key: object, workers: object = 1) -> None:
     if not isinstance(key, Key):
         raise TypeError(f"key must be a Key from make_key or Key.load, got {type(key).__name__}")
+    if type(workers) is not int or workers < 1:
+        as_integer("workers", workers, least=1)

@@ -1,7 +1,7 @@
 """P-values for the match between the bits read from an image and the bits expected."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,10 +10,24 @@ from hadawm._base.images import Image, colour_channels
 from hadawm._schemes.base import Bits
 
 _CHANCE_AGREEMENT = 0.75  # the most that an image's own structure is taken to explain
-_LIKENESS = 0.5  # the correlation at which an image counts as a picture of the bits
+_LEAST_PERFECT = 1e-12  # the lowest p-value that a perfect reading earns for being perfect
+# The correlation at which an image counts as a picture of the bits, and at which it is such a good
+# one that it could explain even a perfect reading.
+_LIKENESS, _CLOSE_LIKENESS = 0.5, 0.8
+_SMOOTH = 0.2  # the correlation of neighbouring bits above which they look like a drawing
 _FALSE_STRUCTURE = 1e-4  # about how often a true shuffle is taken for a structured one
 _RUN = 8  # blocks; longer runs let the search's structure through, and shorter ones lose power
 _STEEPEST_TILT = 40.0
+
+
+class Chance(NamedTuple):
+    """A p-value, and −log₁₀ of it, which does not underflow."""
+
+    p_value: float
+    evidence: float
+
+
+NO_EVIDENCE = Chance(1.0, 0.0)
 
 
 def neighbourhoods(watermark: Bits) -> NDArray[np.intp]:
@@ -27,15 +41,17 @@ def neighbourhoods(watermark: Bits) -> NDArray[np.intp]:
     return np.asarray(rank // _RUN * 2 + white).reshape(watermark.shape)
 
 
-def overlap_test(read: Bits, written: Bits, strata: NDArray[Any]) -> float:
+def overlap_test(read: Bits, written: Bits, strata: NDArray[Any]) -> Chance:
     """Return the chance of this many shared ones, were one side shuffled within each stratum.
 
     The overlap in each stratum is hypergeometric, so the total follows their convolution. A
     Fourier transform gives that exactly near its peak, so the peak is first tilted to the total.
     """
+    if not np.any(read & written):
+        return NO_EVIDENCE
     least, logs, repeats = _hypergeometrics(read, written, strata)
     if (surplus := np.count_nonzero(read & written) - least) == 0:
-        return 1.0
+        return NO_EVIDENCE
     steps, low, high = np.arange(logs.shape[1]), 0.0, _STEEPEST_TILT
     with np.errstate(under="ignore"):
         while True:
@@ -53,21 +69,34 @@ def overlap_test(read: Bits, written: Bits, strata: NDArray[Any]) -> float:
         folded = np.fft.irfft(np.prod(spectra ** repeats[:, None], axis=0))
         tail = np.arange(max(surplus, round(mean) - reach), round(mean) + reach)
         share = folded[tail % len(folded)] @ np.exp(tilt * (surplus - tail))
-    return min(1.0, float(share) * math.exp(repeats @ totals[:, 0] - tilt * surplus))
+    exponent = float(repeats @ totals[:, 0] - tilt * surplus)
+    return _chance(float(share) * math.exp(exponent), math.log(share) + exponent)
 
 
-def agreement_test(read: Bits, written: Bits) -> float:
-    """Return the chance of this much agreement among the ones, and also among the zeros."""
+def agreement_test(read: Bits, written: Bits) -> Chance:
+    """Return the chance of this much agreement among the ones, and also among the zeros.
+
+    A perfect reading is judged as a whole, so that a small or sparse logo can be found too.
+    """
     from scipy.special import bdtrc
 
-    hits = [np.count_nonzero(read & written), np.count_nonzero(~read & ~written)]
-    totals = [np.count_nonzero(written), np.count_nonzero(~written)]
-    return float(bdtrc(np.subtract(hits, 1), totals, _CHANCE_AGREEMENT).max())
+    hits = np.array([np.count_nonzero(read & written), np.count_nonzero(~read & ~written)])
+    totals = np.array([np.count_nonzero(written), np.count_nonzero(~written)])
+    if not totals.all():
+        return NO_EVIDENCE
+    p_value = float(bdtrc(hits - 1, totals, _CHANCE_AGREEMENT).max())
+    each = _chance(p_value, max(map(_log_binomial_tail, hits, totals)))
+    if (hits < totals).any():
+        return each
+    # The second term is the chance for a picture that reads as ones at just the logo's rate.
+    whole = max(totals.sum() * math.log(_CHANCE_AGREEMENT), totals @ np.log(totals / totals.sum()))
+    whole = max(float(whole), math.log(_LEAST_PERFECT))
+    return _chance(math.exp(whole), whole) if math.exp(whole) < p_value else each
 
 
 def looks_shuffled(written: Bits, strata: Bits) -> bool:
     """Tell whether `written` varies within the strata, and unlike any shift of itself."""
-    residual = written.astype(np.float64)
+    residual, strata = np.atleast_2d(written.astype(np.float64), strata)
     for part in (strata, ~strata):
         residual[part] -= residual[part].sum() / max(1, np.count_nonzero(part))
     energy = float(np.square(residual).sum())
@@ -80,14 +109,38 @@ def looks_shuffled(written: Bits, strata: Bits) -> bool:
     return bool(np.abs(correlations.flat[1:]).max() <= bound)
 
 
-def pictures(image: Image, written: Bits) -> bool:
-    """Tell whether `image` is a picture of `written`, or of its negative."""
+def pictures(image: Image, written: Bits, is_perfect: bool) -> bool:
+    """Tell whether `written` looks like a drawing, and `image` is a picture of it or its negative.
+
+    Such an image may read as the logo with no mark in it. Nobody draws a scrambled logo by chance.
+    """
+    centred = written - written.mean()
+    neighbours = np.sum(centred[1:] * centred[:-1]) + np.sum(centred[:, 1:] * centred[:, :-1])
+    if neighbours <= 2 * _SMOOTH * np.sum(centred**2):
+        return False
     rows, columns = written.shape
     height, width = image.shape[0] // rows, image.shape[1] // columns
     centres = np.atleast_3d(image)[height // 2 :: height, width // 2 :: width][:rows, :columns]
     tones = centres[..., : colour_channels(image)].sum(axis=2, dtype=np.float64)
-    x, y = tones - tones.mean(), written - written.mean()
-    return bool(np.sum(x * y) ** 2 > _LIKENESS**2 * np.sum(x * x) * np.sum(y * y))
+    tones -= tones.mean()
+    likeness = _CLOSE_LIKENESS if is_perfect else _LIKENESS
+    return bool(np.sum(tones * centred) ** 2 > likeness**2 * np.sum(tones**2) * np.sum(centred**2))
+
+
+def _chance(p_value: float, log: float) -> Chance:
+    """Return a p-value, given with its natural logarithm, as at most 1."""
+    return Chance(p_value, max(0.0, -log / math.log(10))) if p_value < 1 else NO_EVIDENCE
+
+
+def _log_binomial_tail(hits: int, total: int) -> float:
+    """Return the logarithm of the chance that at least `hits` of `total` bits agree."""
+    from scipy.special import betaln
+
+    k = np.arange(hits, total + 1)
+    ways = -math.log(total + 1) - betaln(total - k + 1, k + 1)
+    logs = ways + k * math.log(_CHANCE_AGREEMENT) + (total - k) * math.log1p(-_CHANCE_AGREEMENT)
+    with np.errstate(under="ignore"):
+        return float(np.logaddexp.reduce(logs))
 
 
 def _hypergeometrics(

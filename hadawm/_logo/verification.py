@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+import warnings
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,12 +12,19 @@ from numpy.typing import NDArray
 from hadawm import metrics
 from hadawm._base.checks import as_real
 from hadawm._base.images import Image, ImageLike, as_suspect
-from hadawm._logo import significance
+from hadawm._logo import other_logo, significance
+from hadawm._logo.grid import onto_grid
 from hadawm._logo.key import Key
-from hadawm._logo.marking import as_fitting, extract
+from hadawm._logo.marking import as_fitting, read
 from hadawm._schemes.base import Bits
 from hadawm._schemes.compiled.lattice import LatticeCoder
-from hadawm._schemes.compiled.ordering import OrderingCoder
+
+CAUTIOUS_TEST = (
+    "the key's permutation is no shuffle and its scheme has no dither, so verify's test is a "
+    "cautious one: it finds only a watermark that reads almost perfectly. To compare such keys "
+    'with others, use NC or BER, or a shuffled key such as permutation="random"'
+)
+_FALSE_REFUSAL = 1e-4  # how often each sign of another logo may turn a true one down
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,15 +34,24 @@ class Verification:
     Attributes
     ----------
     present : bool
-        Whether `p_value` is at most the `alpha` asked for.
+        Whether `p_value` is at most the `alpha` asked for, and `other_logo` is false.
     p_value : float
-        An upper bound on the chance that an image without the mark matches this well.
+        An upper bound on the chance that an image with no mark of this key matches this well.
     nc : float
-        The normalized correlation of the watermark and what was read.
+        The normalized correlation of the watermark and what was read, over the bits in view.
     ber : float
-        The share of bits that were read wrong.
-    watermark : numpy.ndarray of bool, shape (h, w)
-        What was read.
+        The share of the bits in view that were read wrong.
+    watermark : numpy.ndarray of bool
+        What was read, as :func:`extract` gives it.
+    evidence : float
+        −log₁₀ of the p-value. It goes on growing where `p_value` underflows to 0.
+    other_logo : bool
+        Whether the image carries a different watermark under this key. The wrong bits show that
+        by their pattern, however small the p-value is. Look at `watermark` to see which.
+    in_view : float
+        The share of the watermark's blocks that the image shows. It is 1 unless `anchored`.
+    anchored : bool
+        Whether the key's anchor was found. Otherwise the image was read as it lies.
     """
 
     present: bool
@@ -41,6 +59,10 @@ class Verification:
     nc: float
     ber: float
     watermark: NDArray[np.bool_] = field(repr=False)
+    evidence: float = 0.0
+    other_logo: bool = False
+    in_view: float = 1.0
+    anchored: bool = False
 
     def __bool__(self) -> bool:
         return self.present
@@ -53,8 +75,8 @@ class Verification:
     def __hash__(self) -> int:
         return hash(self._scores())
 
-    def _scores(self) -> tuple[bool, float, float, float]:
-        return self.present, self.p_value, self.nc, self.ber
+    def _scores(self) -> tuple[float, ...]:
+        return tuple(getattr(self, each.name) for each in fields(self) if each.name != "watermark")
 
 
 def verify(
@@ -68,16 +90,15 @@ def verify(
     """Test whether an image carries a watermark.
 
     The verdict holds for a key and a watermark that were fixed before the image was seen. A
-    one-colour watermark is never found, nor is a mark of your own scheme unless the key's
-    permutation is a shuffle. The default `alpha` takes a watermark of about 30 pixels under QIM,
-    and 8×8 or more under any other rule.
-    :doc:`/method/verification` derives the p-value.
+    one-colour watermark is never found. The default `alpha` takes a watermark of about 30 bits
+    under STDM or QIM, and 8×8 or more under any other rule. :doc:`/method/verification` derives
+    the p-value, and says how alike two logos may be.
 
     Parameters
     ----------
     image : array_like, shape (H, W) or (H, W, C)
-        The suspect, at the size that it had when it was marked.
-    watermark : array_like, shape (h, w)
+        The suspect. Unless the key has an anchor, it must have the marked picture's size.
+    watermark : array_like, shape (h, w) or (n,)
         Two-valued (bool, 0/1 or 0/255), of the key's shape.
     key : Key
         The key that it would have been marked with.
@@ -95,32 +116,105 @@ def verify(
     TypeError, ValueError
         As :func:`embed`, and if `alpha` is out of range.
 
+    Warns
+    -----
+    UserWarning
+        If the key holds no randomness, as under the paper's rule with Arnold's map for a
+        permutation. The test is then a cautious one, and misses marks that a shuffle would find.
+
     Examples
     --------
     >>> cover, logo = np.full((128, 128), 128, np.uint8), np.tri(16, dtype=bool)
-    >>> key = hadawm.make_key(logo, scheme=hadawm.QIM(), rng=0)
+    >>> key = hadawm.make_key(logo, scheme=hadawm.STDM(), rng=0)
     >>> hadawm.verify(hadawm.embed(cover, logo, key), logo, key).present
     True
     >>> hadawm.verify(cover, logo, key).present
     False
     """
-    (pixels, _), expected = as_suspect("image", image, data_range), as_fitting(watermark, key)
+    verdict = judge(image, watermark, key, alpha, data_range)
+    if is_cautious(as_fitting(watermark, key), key):
+        warnings.warn(CAUTIOUS_TEST, stacklevel=2)
+    return verdict
+
+
+def is_cautious(watermark: Bits, key: Key) -> bool:
+    """Tell whether a key holds no randomness for the test of this watermark to rest on."""
+    if isinstance(key._coder, LatticeCoder) or watermark.all() or not watermark.any():
+        return False
+    return not _is_shuffle(watermark, key)
+
+
+def judge(
+    image: ImageLike, watermark: ImageLike, key: Key, alpha: float, data_range: float | None
+) -> Verification:
+    """Do what `verify` does, without its warning."""
+    (pixels, white), claimed = as_suspect("image", image, data_range), as_fitting(watermark, key)
     if not 0 < (alpha := as_real("alpha", alpha)) < 1:
         raise ValueError(f"alpha must lie strictly between 0 and 1, got {alpha:g}")
-    found = extract(pixels, key, data_range=data_range)
-    p_value = _p_value(pixels, found, expected, key)
-    scores = metrics.nc(expected, found), metrics.ber(expected, found)
-    return Verification(p_value <= alpha, p_value, *scores, found)
+    reading = read(pixels, white, key, soft=isinstance(key._coder, LatticeCoder))
+    seen = np.ones(key.shape, np.bool_) if reading.in_view is None else reading.in_view
+    match = _Match(key, claimed, reading.values, seen)
+    chance = match.chance(reading.image)
+    matches = chance.p_value <= alpha
+    # Where nothing matches, to say that there is another logo is itself a claim of a mark.
+    is_other = match.chance_of_errors() < (
+        _FALSE_REFUSAL if matches else min(alpha, _FALSE_REFUSAL)
+    )
+    pair = match.written[seen], match.read[seen]
+    return Verification(
+        present=matches and not is_other,
+        p_value=chance.p_value,
+        nc=metrics.nc(*pair) if seen.any() else 0.0,
+        ber=metrics.ber(*pair) if seen.any() else 0.5,
+        watermark=key.unscramble(match.read),
+        evidence=chance.evidence,
+        other_logo=is_other,
+        in_view=float(seen.mean()),
+        anchored=reading.in_view is not None,
+    )
 
 
-def _p_value(image: Image, found: Bits, watermark: Bits, key: Key) -> float:
-    """Choose the test by where this key's randomness lies."""
-    if isinstance(key._coder, LatticeCoder):
-        return significance.overlap_test(found, watermark, np.zeros_like(watermark))
-    read, written = key.scramble(found), key.scramble(watermark)
-    if significance.looks_shuffled(written, watermark):
-        return significance.overlap_test(read, written, significance.neighbourhoods(watermark))
-    # No chance is left in the key, and only the paper's rule is known well enough to go on.
-    if not isinstance(key._coder, OrderingCoder) or significance.pictures(image, written):
-        return 1.0
-    return significance.agreement_test(read, written)
+class _Match:
+    """A reading beside the claimed logo. The key's kind of randomness chooses each test."""
+
+    def __init__(self, key: Key, claimed: Bits, values: NDArray[Any], seen: Bits) -> None:
+        self.key, self.claimed = key, claimed
+        # These are in block order.
+        self.values, self.read, self.seen = values, values > 0, seen
+        self.written = key.scramble(claimed)
+        self.is_dithered = isinstance(key._coder, LatticeCoder)
+        self.is_shuffled = _is_shuffle(claimed, key)
+
+    def chance(self, image: Image) -> significance.Chance:
+        """Return the chance that an unmarked image matches this well."""
+        read, written = self.read[self.seen], self.written[self.seen]
+        if self.is_dithered:
+            return significance.overlap_test(read, written, np.zeros_like(read))
+        if self.is_shuffled:
+            return significance.overlap_test(read, written, self._strata())
+        if significance.pictures(image, onto_grid(self.written), np.array_equal(read, written)):
+            return significance.NO_EVIDENCE
+        return significance.agreement_test(read, written)
+
+    def chance_of_errors(self) -> float:
+        """Return the least chance, by any sign that applies, that damage leaves these errors."""
+        wrong, chances = (self.read != self.written) & self.seen, [1.0]
+        if not wrong.any():
+            return 1.0
+        has_patches = self.is_shuffled and self.claimed.ndim == 2
+        if has_patches:
+            errors, in_view = map(self.key.unscramble, (wrong, self.seen))
+            chances.append(other_logo.patches(errors, self.claimed, in_view))
+        if self.is_dithered and self.is_shuffled:
+            errors, written = wrong[self.seen], self.written[self.seen]
+            chances.append(other_logo.lopsided(errors, written, self._strata()))
+        if self.is_dithered and not has_patches:
+            chances.append(other_logo.confident(self.values[wrong]))
+        return min(chances)
+
+    def _strata(self) -> NDArray[np.intp]:
+        return significance.neighbourhoods(self.claimed)[self.seen]
+
+
+def _is_shuffle(watermark: Bits, key: Key) -> bool:
+    return significance.looks_shuffled(key.scramble(watermark), watermark)

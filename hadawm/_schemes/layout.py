@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hadawm._base.checks import as_integer
+from hadawm._base.checks import SIDES, Argument, Phrase, Size, as_integer
 from hadawm._base.images import as_array
 from hadawm.transforms._matrices import Matrix, as_rows
 
@@ -44,9 +44,8 @@ def as_block_order(order: Any) -> int | Matrix:
         size = as_integer("order", order, least=4, most=LARGEST_ORDER)
         if size % 4:
             below = size // 4 * 4
-            raise ValueError(
-                f"order must be a multiple of 4, got {size}; the nearest: {below} and {below + 4}"
-            )
+            needed = f" must be a multiple of 4, got {size}; the nearest: {below} and {below + 4}"
+            raise ValueError(Phrase(Argument("order"), needed))
         return size
     rows = as_rows(order)
     size = as_integer("order", len(rows), least=4, most=LARGEST_ORDER)
@@ -71,8 +70,10 @@ def lay_out(
     largest, least = min(*cell, LARGEST_ORDER) // 4 * 4, order or 4
     if min(cell) < least:
         raise ValueError(
-            f"{name} is too small: a {rows}×{columns} watermark in blocks of order {least} needs "
-            f"at least {rows * least}×{columns * least} pixels (height × width), "
-            f"got {height}×{width}"
+            Phrase(
+                *(f"{name} is too small: a ", Size(rows, columns), " watermark in blocks of "),
+                *(f"order {least} needs at least ", Size(rows * least, columns * least)),
+                *(" pixels (", SIDES, "), got ", Size(height, width)),
+            )
         )
     return Layout(height, width, channels, depth, white, *grid, *cell, order or largest)

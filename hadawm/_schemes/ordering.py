@@ -72,7 +72,13 @@ class Ordering(Scheme):
         return b1 >= b2
 
     def soft(self, coefficients: Coefficients, secret: bytes) -> Coefficients:
-        """Return b₁ − b₂ in each block, as a share of the lead that embedding gives, up to ±1."""
+        """Return b₁ − b₂ in each block, as a share of the lead that embedding gives, up to ±1.
+
+        Parameters
+        ----------
+        coefficients, secret : numpy.ndarray, bytes
+            As for :meth:`Scheme.embed`.
+        """
         b1, b2 = (coefficients[..., i, j] for i, j in self._pair(coefficients.shape[-1]))
         return np.asarray(np.clip((b1 - b2) / (2 * self._b(coefficients.shape[-1])), -1, 1))
 

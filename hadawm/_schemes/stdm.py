@@ -83,7 +83,13 @@ class STDM(Scheme):
         return lattice.soft_bits(self._project(coefficients, secret)[0]) > 0
 
     def soft(self, coefficients: Coefficients, secret: bytes) -> Coefficients:
-        """Return 1 for a block on a point of bit 1, −1 on a point of bit 0, and 0 midway."""
+        """Return 1 for a block on a point of bit 1, −1 on a point of bit 0, and 0 midway.
+
+        Parameters
+        ----------
+        coefficients, secret : numpy.ndarray, bytes
+            As for :meth:`Scheme.embed`.
+        """
         return lattice.soft_bits(self._project(coefficients, secret)[0])
 
     def _project(self, blocks: Coefficients, secret: bytes) -> tuple[Coefficients, Coefficients]:

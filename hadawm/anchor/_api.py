@@ -17,6 +17,7 @@ from hadawm.anchor import _finding, _thresholds
 from hadawm.anchor._format import LARGEST_SIDE, Anchor, AnchorKey
 from hadawm.anchor._resampling import resample
 
+DEFAULT_PSNR, LEAST_PSNR, MOST_PSNR = 47.0, 20, 70
 _LEAST_SIDE = 128
 # A restored picture may always have this many bytes, or this many times those of the given one.
 _MOST_BYTES, _MOST_GROWTH = 1 << 30, 16
@@ -61,7 +62,11 @@ class Restored:
 
 
 def embed(
-    cover: ImageLike, secret: str | bytes, *, psnr: float = 47.0, data_range: float | None = None
+    cover: ImageLike,
+    secret: str | bytes,
+    *,
+    psnr: float = DEFAULT_PSNR,
+    data_range: float | None = None,
 ) -> Image:
     """Lay an anchor on a picture. Any other mark goes on the result.
 
@@ -106,7 +111,7 @@ def embed(
     """
     image, white = as_cover("cover", cover, data_range)
     key = AnchorKey(as_secret("secret", secret))
-    psnr = as_real("psnr", psnr, least=20, most=70)
+    psnr = as_real("psnr", psnr, least=LEAST_PSNR, most=MOST_PSNR)
     anchor = Anchor(key, _checked_shape(image))
     _refuse_moved_anchor(image, white, anchor)
     marked = mark(image, white, anchor.pattern(), anchor.zoom, psnr, in_full=anchor.zoom == 1)

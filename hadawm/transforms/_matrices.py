@@ -142,7 +142,7 @@ def as_rows(order: int | ArrayLike) -> NDArray[Any]:
     is_hadamard = abs(rows).min() > 1 - _MOST_COSINE
     rows /= np.linalg.norm(rows, axis=1, keepdims=True)
     if abs(rows @ rows.T - identity).max() > _MOST_COSINE:
-        raise ValueError("order must be a matrix of orthogonal rows, got rows that are not")
+        raise ValueError("order must be a matrix of orthogonal rows; these are not orthogonal")
     if is_hadamard:
         return np.asarray(np.sign(rows), np.int8)
     if largest.max() <= 1 + _EXACT and abs(given @ given.T - identity).max() <= _EXACT:

@@ -60,6 +60,7 @@ def test_a_released_mark_reads(scheme, cover):
 
 @each_scheme
 @each_cover
+@pytest.mark.filterwarnings("ignore:the blocks cover only")
 def test_embedding_gives_the_released_pixels(scheme, cover):
     marked = hadawm.embed(draw_cover(cover), LOGO, read_key(scheme))
     assert np.array_equal(marked, read_marked(scheme, cover))

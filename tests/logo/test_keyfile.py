@@ -62,7 +62,7 @@ def test_no_changed_byte_gives_another_key(key, path):
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"version": 3, "shape": "anything"}, "version 3, from a newer release"),
+        ({"version": 4, "shape": "anything"}, "version 4, from a newer release"),
         ({"version": 2}, "edited"),
         ({"version": True}, "edited"),
         ({"version": 0}, "edited"),

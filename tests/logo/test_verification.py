@@ -14,6 +14,8 @@ from tests.samples import hostile, logo, photo
 
 KINDS = ["ga", "optimal", "random", "identity"]
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*a cautious one")
+
 
 @pytest.mark.parametrize("scheme", [Ordering(), QIM()])
 @pytest.mark.parametrize("kind", KINDS)
@@ -121,14 +123,14 @@ def test_overlap_test_equals_counting_every_shuffle():
         shuffles = itertools.product(*map(itertools.permutations, (written[:4], written[4:])))
         overlaps = np.array([np.sum(read & (first + second)) for first, second in shuffles])
         expected = np.mean(overlaps >= np.sum(read & written))
-        assert significance.overlap_test(read, written, strata) == pytest.approx(expected)
+        assert significance.overlap_test(read, written, strata).p_value == pytest.approx(expected)
 
 
 def test_overlap_test_is_accurate_far_into_the_tail():
     written = logo((64, 64), 0.22)
     read = written ^ logo((64, 64), 0.3, seed=1)
     expected = stats.hypergeom.sf(np.sum(read & written) - 1, 4096, read.sum(), written.sum())
-    found = significance.overlap_test(read, written, np.zeros_like(read))
+    found = significance.overlap_test(read, written, np.zeros_like(read)).p_value
     assert 0 < expected < 1e-80
     assert found == pytest.approx(expected, rel=1e-8, abs=0)
 
@@ -141,7 +143,9 @@ def test_overlap_test_equals_a_direct_convolution_over_many_strata(noise):
         sizes = part.sum(), read[part].sum(), written[part].sum()
         law = np.convolve(law, stats.hypergeom.pmf(np.arange(part.sum() + 1), *sizes))
     expected = law[np.sum(read & written) :].sum()
-    assert significance.overlap_test(read, written, strata) == pytest.approx(expected, 1e-8, 0)
+    assert significance.overlap_test(read, written, strata).p_value == pytest.approx(
+        expected, 1e-8, 0
+    )
 
 
 def test_structured_permutations_are_told_from_shuffles():

@@ -7,6 +7,7 @@ from typing import ClassVar, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from hadawm._base.checks import Argument, Phrase
 from hadawm._base.images import Image
 from hadawm._base.jit import helper, kernel
 from hadawm._schemes import QIM, STDM, lattice
@@ -44,7 +45,8 @@ class LatticeCoder(Coder):
         unit, reach = layout.white / 255, 1.0
         if cover.dtype.kind == "u" and layout.white < 65535:
             if step < lattice.LEAST_STEP * stencil.peak * (1 - 1e-9):
-                raise ValueError(f"data_range={layout.white:g} is too coarse for {self.scheme}")
+                given = Argument("data_range", f"{layout.white:g}")
+                raise ValueError(Phrase(given, f" is too coarse for {self.scheme}"))
             # Stop short of the points, so that moving and rounding together meet the PSNR.
             spare = 1 - 3 * _ROUNDING_ERROR / (step / (2 * area)) ** 2
             unit, reach = max(unit, 1.0), math.sqrt(max(spare, (1 - 2 * _SLACK) ** 2))

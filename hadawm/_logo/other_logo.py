@@ -1,0 +1,68 @@
+"""Telling a true logo that was damaged from another logo that resembles it.
+
+Two centred texts overlap far more than chance, so a p-value alone would accuse both owners. What
+differs is the pattern of the wrong bits. Each function here returns the chance that damage to the
+claimed logo leaves a pattern as suspect as the one seen.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hadawm._logo import significance
+from hadawm._schemes.base import Bits
+
+# From a pixel to half of its eight neighbours, so that each pair counts once.
+_NEIGHBOURS = (
+    (np.s_[:, 1:], np.s_[:, :-1]),
+    (np.s_[1:], np.s_[:-1]),
+    (np.s_[1:, 1:], np.s_[:-1, :-1]),
+    (np.s_[1:, :-1], np.s_[:-1, 1:]),
+)
+_CONFIDENT = 0.5  # the size of a soft bit within an eighth of a step of its point
+_NEAREST = 1e-3  # of that eighth; a block counts as no nearer, so that one block proves nothing
+
+
+def patches(wrong: Bits, claimed: Bits, in_view: Bits) -> float:
+    """Return the chance that wrong bits touch each other this often.
+
+    A shuffled key scatters any damage over the logo, whereas two drawings differ in patches.
+    Each colour keeps its own rate of errors, since some rules misread one colour more often.
+    """
+    residual, variance = np.zeros((2, *wrong.shape))
+    for colour in (claimed & in_view, ~claimed & in_view):
+        rate = np.count_nonzero(wrong & colour) / max(1, np.count_nonzero(colour))
+        residual += colour * (wrong - rate)
+        variance += colour * (rate * (1 - rate))
+    excess, spread = (
+        sum(float(np.sum(values[one] * values[other])) for one, other in _NEIGHBOURS)
+        for values in (residual, variance)
+    )
+    # Bernstein's bound, which unlike the normal law allows for a handful of errors.
+    return math.exp(-(excess**2) / (2 * (spread + excess / 3))) if excess > 0 else 1.0
+
+
+def lopsided(wrong: Bits, claimed: Bits, strata: NDArray[np.intp]) -> float:
+    """Return the chance that one colour of the logo is misread this much more than the other.
+
+    A dithered lattice treats both bits alike, so damage cannot prefer a colour. This sign still
+    shows after an attack that drowns the patches. `strata` are those of the shuffled key.
+    """
+    sides = (significance.overlap_test(wrong, colour, strata) for colour in (claimed, ~claimed))
+    return min(1.0, 2 * min(side.p_value for side in sides))
+
+
+def confident(soft_errors: NDArray[np.float64]) -> float:
+    """Return the chance that wrong bits of a lattice lie this near to the other bit's points.
+
+    Noise leaves a misread block near the boundary, or at worst anywhere, whereas another logo put
+    it right on a point. This is Fisher's sum over the distances of the confident errors.
+    """
+    from scipy.special import gammaincc
+
+    sizes = abs(soft_errors)
+    distances = (1 - sizes[sizes > _CONFIDENT]) / (1 - _CONFIDENT)
+    if not distances.size:
+        return 1.0
+    return float(gammaincc(distances.size, -np.log(distances.clip(_NEAREST)).sum()))
