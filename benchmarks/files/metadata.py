@@ -1,40 +1,89 @@
-"""What exiftool finds in a file and in its copies."""
+"""What exiftool finds in a file and in its copies.
+
+Every tag of the source, known to exiftool or not, must be in the copy or be covered by its report.
+Only the tags in `_OF_THE_SOURCE` are exempt.
+"""
 
 import json
 import re
 import shutil
 import subprocess
 
+import numpy as np
+
 import hadawm
 
 SUFFIXES = ("jpg", "png", "tif", "webp", "gif")
 
-# exiftool's groups and tags, by the words with which a report owns up to losing them.
-_KINDS = {
-    "resolution": r"IFD0:([XY]Resolution|ResolutionUnit)",
-    "EXIF": r"(IFD0|ExifIFD|GPS|InteropIFD):.*",
-    "XMP": r"XMP.*",
-    "IPTC": r"IPTC:.*|Photoshop:(CopyrightFlag|URL)",
-    "profile|CMYK|Lab": r"ICC.*",
-    "comment": r"(File|PNG|GIF):Comment",
-    "PNG text": r"PNG:(Title|Author|Copyright|Description|Disclaimer|Source|Warning)",
-    "georeferencing": r"GeoTiff:.*|IFD0:(PixelScale|ModelT.*|GDAL.*|GeoTiff.*)",
+# The words with which a report owns up to a loss, and exiftool's groups and tags that they cover.
+_COVERS = {
+    "resolution": r"(IFD0|JFIF):([XY]Resolution|ResolutionUnit)|.*:PixelsPer.*|.*:PixelUnits",
+    "aspect ratio": r"JFIF:[XY]Resolution|PNG-pHYs:.*|(GIF|QuickTime):PixelAspectRatio",
+    "left out EXIF": r"(IFD0|ExifIFD|GPS|InteropIFD):.*",
+    "subject area": r"ExifIFD:Subject(Area|Location)",
+    "regions of faces": r"XMP-(mwg-rs|MP):.*",
+    "left out (the )?XMP,": r"XMP.*",
+    "left out IPTC": r"(IPTC|Photoshop):.*",
+    "Photoshop's settings|Photoshop layers|clipping paths": r"Photoshop:.*",
+    "Photoshop layers": r"IFD0:ImageSourceData",
+    "ICC profile|CMYK|Lab": r"ICC.*",
+    "comment": r".*:Comment",
+    "the PNG text": r"PNG:.*",
+    "copies of EXIF": r"PNG:Exif.*",
+    "gamma and primaries": r"PNG-cICP:.*|PNG:(Gamma|(WhitePoint|Red|Green|Blue)[XY])",
+    "background colour": r"PNG:BackgroundColor",
+    "significant bits": r"PNG:SignificantBits",
+    "time of the last change": r"PNG:ModifyDate",
+    "suggested palette": r"PNG:(SuggestedPalette|PaletteHistogram)",
+    "georeferencing": r"GeoTiff:.*|IFD0:(PixelScale|ModelT.*|GDALMetadata|GeoTiff.*)",
+    "no-data value": r"IFD0:GDALNoData",
+    "(ImageJ|OME|tifffile) metadata": r"IFD0:ImageDescription",
+    "thumbnail": r"IFD[1-9]\d*:.*|.*:.*Thumbnail.*",
+    "frames|mask": r"IFD[1-9]\d*:.*",
+    "timing": r"(GIF|PNG|RIFF):(Animation.*|Duration|FrameCount)|Track\d+:.*",
+    "gain map": r"XMP-(hdrgm|GContainer):.*|Meta:Unknown_grpl",
+    "further picture": r"(MPF|MPImage)\d+:.*",
+    "maker note": r"MakerNotes/.*|ExifIFD:MakerNote.*",
+    "C2PA": r"(JUMBF|CBOR):.*",
 }
-_PREVIEW = r".*:(.*Thumbnail.*|Preview.*|MPImage.*)"
-# These describe the source's own pixels, and are meant to change.
+_PICTURES = r".*:(.*Thumbnail.*|Preview.*|MPImage.*)"
+# These say how the source stores its pixels, or are exiftool's own.
 _OF_THE_SOURCE = (
-    r".*:(Orientation|.*Image(Width|Height))|XMP-(hdrgm|GContainer):.*|ExifIFD:MakerNote.*"
+    r"SourceFile|(ExifTool|System|Composite|Adobe):.*|File:(?!Comment|PixelsPer).*"
+    r"|.*:(Orientation|.*Image(Width|Height)|HasExtendedXMP|PrimaryItemReference|JFIFVersion)"
     r"|IFD0:(.*SubfileType|BitsPerSample|Compression|Photometric.*|Strip.*|Tile.*|RowsPerStrip"
-    r"|SamplesPerPixel|Planar.*|Predictor|ExtraSamples|SampleFormat|ColorMap|FillOrder|YCbCr.*"
-    r"|ReferenceBlackWhite|S?M(in|ax)SampleValue|JPEGTables|T[46]Options)"
+    r"|SamplesPerPixel|Planar.*|Predictor|ExtraSamples|SampleFormat|ColorMap|FillOrder"
+    r"|YCbCr(SubSampling|Coefficients)|ReferenceBlackWhite|JPEGTables|T[46]Options)"
+    r"|PNG:(BitDepth|ColorType|Compression|Filter|Interlace|Palette|Transparency|ProfileName)"
+    r"|GIF:(GIFVersion|HasColorMap|ColorResolutionDepth|BitsPerPixel|BackgroundColor|Transp.*)"
+    r"|RIFF:(VP8Version|.*Scale|WebP_Flags|Alpha.*)"
+    r"|QuickTime:(.*Brands?|MinorVersion|Handler.*|MediaData.*|Image(SpatialExtent|PixelDepth)"
+    r"|.*ConfigurationVersion|Gen.*|Seq.*|Chroma.*|.*Bit(Depth.*)?|.*Temporal.*|.*FrameRate"
+    r"|Constraint.*|MinSpatial.*|Parallelism.*|InitialDelay.*|ColorProfiles|MatrixCoefficients"
+    r"|Rotation|CleanAperture)"
 )
+# A file that has none of these tags is taken to mean the same: sRGB, and square pixels.
+_DEFAULTS = {
+    "PNG:Gamma": 2.2,
+    "PNG:WhitePointX": 0.3127,
+    "PNG:WhitePointY": 0.329,
+    "PNG:RedX": 0.64,
+    "PNG:RedY": 0.33,
+    "PNG:GreenX": 0.3,
+    "PNG:GreenY": 0.6,
+    "PNG:BlueX": 0.15,
+    "PNG:BlueY": 0.06,
+}
+_COLOUR_CODES = {"ColorPrimaries": (1, 2), "TransferCharacteristics": (13, 2)}
+_INCHES = {"JFIF": {1: 1, 2: 1 / 2.54}, "IFD0": {2: 1, 3: 1 / 2.54}, "PNG-pHYs": {1: 1 / 0.0254}}
 _STAMPS = ["-Copyright=© Zoë", "-XMP-dc:Rights=© Zoë", "-IPTC:CopyrightNotice=(c) Zoe"]
 _STAMPS += ["-GPSLatitude=40.4", "-XMP-exif:GPSLatitude=40.4", "-Orientation#=6"]
 
 
 def tags_of(paths):
     """Return "group:tag" → value for each file."""
-    found = json.loads(_exiftool("-json", "-a", "-G1", "-n", paths=paths))
+    found = json.loads(_exiftool("-json", "-a", "-u", "-G0:1", "-n", paths=paths))
+    found = [{_short(name): value for name, value in tags.items()} for tags in found]
     by_name = {tags["SourceFile"]: tags for tags in found}
     return [by_name.get(path.as_posix(), {}) for path in paths]
 
@@ -62,43 +111,75 @@ def copies(image, source, stem):
             hadawm.io.write_image(path, image, like=source, report=notes.append, **options)
         except ValueError:
             continue
-        reports[path] = " ".join(notes)
+        reports[path] = "\n".join(notes)
     return reports
 
 
 def verdict(source, copies):
     """Return whether each tag of the source is in each (path, tags, report), or reported lost."""
-    wanted = {name: kind for name in source if (kind := _kind(name))}
+    wanted = [name for name in source if not re.fullmatch(_OF_THE_SOURCE, name)]
     for path, tags, report in copies:
-        faults = [name for name in tags if re.fullmatch(_PREVIEW, name)]
+        faults = [name for name in tags if re.fullmatch(_PICTURES, name)]
         faults += [name for name in tags if name.endswith(":Orientation") and tags[name] != 1]
         if path.stem.endswith("private"):
             faults += [name for name in tags if re.match(r".*:GPS|GeoTiff", name)]
         else:
-            lost = [name for name in wanted if not _kept(name, source, tags)]
-            faults += [name for name in lost if not re.search(wanted[name], report)]
+            lost = [name for name in wanted if not _kept(name, source, tags, path)]
+            faults += [name for name in lost if not _reported(name, report)]
         if faults:
             return f"FAILED: {', '.join(faults[:4])} in {path.suffix}"
     return f"kept or reported: {len(wanted)} tags" if wanted else "none"
 
 
-def _kind(name):
-    if re.fullmatch(f"{_PREVIEW}|{_OF_THE_SOURCE}", name):
-        return None
-    kinds = [kind for kind, pattern in _KINDS.items() if re.fullmatch(pattern, name)]
-    return "|".join(kinds)
+def _short(name):
+    """Return "group:tag", from a name that may have exiftool's general group in front."""
+    general, *rest = name.split(":")
+    if general == "MakerNotes":
+        return f"MakerNotes/{':'.join(rest)}"
+    return ":".join(rest) if len(rest) == 2 else name
 
 
-def _kept(name, source, tags):
-    value = source[name]
-    if name.endswith("Resolution") and source.get("IFD0:Orientation", 1) >= 5:
-        name = name[:-11] + "XY"[name[-11] == "X"] + "Resolution"
-    if re.match(r'ImageJ=|\{?"?shape', str(value)):  # These lay out the source's pages.
+def _reported(name, report):
+    """Return whether the report covers a tag, or has its name as that of a TIFF tag or segment."""
+    group, _, tag = name.partition(":")
+    words = [words for words, tags in _COVERS.items() if re.fullmatch(tags, name)]
+    words += [rf"TIFF tag \d+ {re.escape(tag)}", rf"APP\d+ {re.escape(group)}"]
+    return any(re.search(each, report) for each in words)
+
+
+def _kept(name, source, tags, path):
+    (group, _, tag), value = name.partition(":"), source[name]
+    if re.fullmatch(_COVERS["resolution"], name):
+        dpi, other = _resolution(source, group), _resolution(tags, *_INCHES)
+        if dpi is None:  # There is no unit, so only the ratio counts.
+            axes = [each for each in source if re.match(f"{group}:(.Resolution|PixelsPer)", each)]
+            return len({source[each] for each in axes}) <= 1 or tags.get(name) == value
+        turned = source.get("IFD0:Orientation", 1) >= 5
+        return other is not None and np.allclose(dpi[::-1] if turned else dpi, other, atol=0.51)
+    if tag in _COLOUR_CODES and group in ("QuickTime", "PNG-cICP"):
+        copied = tags.get(f"PNG-cICP:{tag}", _COLOUR_CODES[tag][0])
+        return copied == value or {copied, value} <= set(_COLOUR_CODES[tag])
+    if name in _DEFAULTS and name not in tags:
+        has_profile = "ICC-header:ProfileClass" in source  # It outranks the gamma and primaries.
+        return has_profile or abs(value - _DEFAULTS[name]) < 0.01
+    if name == "PNG:SRGBRendering" or re.fullmatch(r'\{"shape": \[[\d, ]*\]\}', str(value)):
         return True
     if name.startswith("IFD0:GeoTiff"):  # exiftool leaves these undecoded in a BigTIFF.
         return "GeoTiff:GeoTiffVersion" in tags
-    moves = name.startswith("PNG") or name.endswith(":Comment")
-    return value in tags.values() if moves else tags.get(name) == value
+    if (group == "PNG" and path.suffix != ".png") or tag == "Comment":  # These move to other tags.
+        return value in tags.values()
+    return tags.get(name) == value
+
+
+def _resolution(tags, *groups):
+    """Return the pixels per inch, across and down, from the first group that states them."""
+    for group in groups:
+        found = [tags[name] for name in tags if re.match(f"{group}:(.Resolution|PixelsPer)", name)]
+        unit = tags.get(f"{group}:ResolutionUnit", tags.get(f"{group}:PixelUnits", 2))
+        inches = 1 / 0.0254 if group == "File" else _INCHES[group].get(unit)
+        if inches and len(found) == 2 and all(found):
+            return np.array(found) / inches
+    return None
 
 
 def _exiftool(*options, paths):

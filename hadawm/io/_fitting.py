@@ -1,10 +1,15 @@
 """Pixels as a format takes them, or a refusal if that would lose any."""
 
+from dataclasses import replace
+
 import numpy as np
 from PIL import Image as Pillow
 
 from hadawm._base.images import Image, channels, colour_channels, peak
 from hadawm.io._formats import BY_SUFFIX, FORMATS, GIF, Format
+from hadawm.io._metadata.losses import Note
+from hadawm.io._metadata.record import Metadata
+from hadawm.io._orientation import upright
 
 
 def fitted(image: Image, suffix: str, name: str, *, reduce: bool) -> Image:
@@ -22,6 +27,23 @@ def fitted(image: Image, suffix: str, name: str, *, reduce: bool) -> Image:
         others = [each for each in FORMATS if each.alpha and not _obstacle(image, clear, each)]
         raise ValueError(f"{name}: {obstacle}; use {' or '.join(each.name for each in others)}")
     return image
+
+
+def with_no_data(
+    image: Image, metadata: Metadata, stored: Image | None, turned: int, note: Note
+) -> tuple[Image, Metadata]:
+    """Return an image in which exactly those samples are "no data" that are so in its source."""
+    source = None if stored is None else np.atleast_3d(upright(stored, turned))
+    samples = np.atleast_3d(image)
+    if source is None or (source.shape, source.dtype.char) != (samples.shape, samples.dtype.char):
+        note("left out the no-data value, as the picture has another size or type")
+        return image, replace(metadata, no_data="")
+    with np.errstate(over="ignore"):  # GDAL compares in the type of the samples.
+        value = np.array(float(metadata.no_data), image.dtype if image.dtype.kind == "f" else float)
+    was, now = (np.isnan(each) if np.isnan(value) else each == value for each in (source, samples))
+    if (was != now).any():
+        note("restored the source's samples where the no-data area had changed")
+    return np.where(was != now, source, samples).reshape(image.shape), metadata
 
 
 def _obstacle(image: Image, clear: bool, format_: Format) -> str | None:

@@ -47,7 +47,7 @@ TIFF = Format(
     rb"II[*+]\0|MM\0[*+]",
     "BHefd",
     alpha=True,
-    holds=(*_USUAL, "iptc", "geo", "band"),
+    holds=(*_USUAL, "iptc", "geo", "no_data", "band"),
 )
 WEBP = Format("WebP", (".webp",), rb"RIFF....WEBP", alpha=True, longest_side=16383, holds=_USUAL)
 BMP = Format("BMP", (".bmp",), rb"BM.{12}[\x0c-\x7c]\0\0\0", holds=("dpi",))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image as Pillow
 
-from hadawm._base.checks import as_integer
+from hadawm._base.checks import SIDES, Argument, Phrase, Size, as_integer
 from hadawm._base.files import PathLike, as_path
 from hadawm._base.images import LUMA, Image, as_image, channels, colour_channels, peak
 from hadawm.io._reading import read_one
@@ -128,11 +128,9 @@ def text_watermark(
     wanted = _as_shape((_TEXT_ROWS, -(-width * _TEXT_ROWS // height)) if shape is None else shape)
     small = _scaled(shades, wanted)
     if len(small) < _FEWEST_TEXT_ROWS:
-        needed = (_FEWEST_TEXT_ROWS, -(-width * _FEWEST_TEXT_ROWS // height))
-        raise ValueError(
-            f"shape must have at least {needed[0]} rows and {needed[1]} columns for this text "
-            f"to be legible, got {wanted[0]} and {wanted[1]}"
-        )
+        needed = Size(_FEWEST_TEXT_ROWS, -(-width * _FEWEST_TEXT_ROWS // height))
+        limit = Phrase(Argument("shape"), " must be at least ", needed, " (", SIDES, ")")
+        raise ValueError(Phrase(limit, " for this text to be legible, got ", Size(*wanted)))
     return _centred(_split(small), wanted, background=True)
 
 
@@ -197,7 +195,8 @@ def _typeface(font: PathLike | None) -> Any:
     try:
         return ImageFont.truetype(io.BytesIO(data), _FONT_SIZE)
     except OSError:
-        raise ValueError(f"font must be a TrueType or OpenType file, got {path}") from None
+        problem = f" must be a TrueType or OpenType file, got {path}"
+        raise ValueError(Phrase(Argument("font"), problem)) from None
 
 
 def _drawn(line: str, typeface: Any) -> _Shades:
@@ -207,7 +206,8 @@ def _drawn(line: str, typeface: Any) -> _Shades:
     placeholder = bytes(typeface.getmask(_NO_CHARACTER))
     for character in dict.fromkeys(line):
         if character != " " and bytes(typeface.getmask(character)) == placeholder:
-            raise ValueError(f"the font has no {character!r}; pass one that has it as font=FILE")
+            problem = f"the font has no {character!r}; pass one that has it as "
+            raise ValueError(Phrase(problem, Argument("font", "FILE")))
     left, top, right, bottom = typeface.getbbox(line)
     margin = _FONT_SIZE // 16
     page = Pillow.new("L", (right - left + 2 * margin, bottom - top + 2 * margin), 255)

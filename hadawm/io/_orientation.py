@@ -1,13 +1,31 @@
 """The eight ways in which stored pixels may be turned, and whether an image still is."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image as Pillow
 
 from hadawm._base.images import Image, colour_channels
 
+MOVED = "as the picture was turned or has another size"
+
 _SKETCH_SIDE = 48
 _SAMPLED_SIDE = 1024
+_HIGHEST_LEVEL = 65535  # The floats that stand for "no data" may lie far beyond it.
+
+
+class View(NamedTuple):
+    """How the pixels of a copy lie, compared with those that its source stores."""
+
+    height: int
+    width: int
+    orientation: int
+    """How a viewer must still turn them."""
+    swapped: bool
+    """Whether the rows are the source's columns."""
+    moved: bool
+    """Whether the source's coordinates point at other places."""
 
 
 def upright(pixels: Image, orientation: int) -> Image:
@@ -45,7 +63,8 @@ def _sketch(image: Image) -> NDArray[np.float64]:
     """Return a small gray square of mean 0 and length 1, so that a product is a correlation."""
     step = -(-min(image.shape[:2]) // _SAMPLED_SIDE)
     colours = np.atleast_3d(image)[::step, ::step, : colour_channels(image)]
-    gray = Pillow.fromarray(np.nan_to_num(colours.mean(axis=2, dtype=np.float32)))
+    levels = np.nan_to_num(colours.mean(axis=2, dtype=float)).clip(0, _HIGHEST_LEVEL)
+    gray = Pillow.fromarray(levels.astype(np.float32))
     small = np.array(gray.resize((_SKETCH_SIDE,) * 2, Pillow.Resampling.BILINEAR), np.float64)
     small -= small.mean()
     return small / (np.linalg.norm(small) or 1)

@@ -8,11 +8,13 @@ import os
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import IO, BinaryIO, TypeAlias, cast
 
 import numpy as np
 from PIL import Image as Pillow
 
+from hadawm._base.checks import Argument, Phrase
 from hadawm._base.files import PathLike, as_path
 from hadawm._base.images import Image
 from hadawm.io._codecs import codec
@@ -42,11 +44,11 @@ class Source:
         """Return the frame that the caller means."""
         last = self.count - 1
         if frame is None and last:
-            raise ValueError(
-                f"{self.name}: it has {self.count} frames; pick one with frame=0 to {last}"
-            )
+            problem = f"{self.name}: it has {self.count} frames; pick one with "
+            raise ValueError(Phrase(problem, Argument("frame", 0), f" to {last}"))
         if frame is not None and frame > last:
-            raise ValueError(f"{self.name}: frame must be between 0 and {last}, got {frame}")
+            limits = f" must be between 0 and {last}, got {frame}"
+            raise ValueError(Phrase(f"{self.name}: ", Argument("frame"), limits))
         return frame or 0
 
     def frames(self, start: int) -> Iterator[Image]:
@@ -59,7 +61,14 @@ class Source:
     def metadata(self, index: int) -> Metadata:
         """Return the metadata of a frame, without decoding it."""
         with self._explained():
-            return self._reader.metadata(index)
+            found = self._reader.metadata(index)
+            return replace(found, notes=(*found.notes, *self._reader.appended()))
+
+    def stored(self, index: int, *, reduced: bool = False) -> Image | None:
+        """Return a frame as it is stored, or nothing. The caller may have had another decoder."""
+        with suppress(ValueError), self._explained():
+            return self._reader.preview(index) if reduced else next(self._reader.frames(index))
+        return None
 
     def size(self, index: int) -> tuple[int, int]:
         """Return the width and height of a frame as it is stored."""
@@ -71,10 +80,7 @@ class Source:
             orientation = self._reader.orientation(index)
         if orientation == 1:
             return 1, 1
-        stored = None
-        with suppress(ValueError), self._explained():  # The caller may have another decoder.
-            stored = self._reader.preview(index)
-        if lies_as_stored(image, stored, self.size(index), orientation):
+        if lies_as_stored(image, self.stored(index, reduced=True), self.size(index), orientation):
             return 1, orientation
         return orientation, 1
 
@@ -84,12 +90,11 @@ class Source:
         try:
             yield
         except RefusalError as error:
-            raise ValueError(f"{self.name}: {error}") from None
+            raise ValueError(Phrase(f"{self.name}: ", error.args[0])) from None
         except (Pillow.DecompressionBombError, Pillow.DecompressionBombWarning):
-            raise ValueError(
-                f"{self.name}: it has more pixels than Pillow decodes in a {format_} file, "
-                "whatever max_pixels allows; convert it to PNG, or raise PIL.Image.MAX_IMAGE_PIXELS"
-            ) from None
+            problem = f"{self.name}: it has more pixels than Pillow decodes in a {format_} file, "
+            advice = " allows; convert it to PNG, or raise PIL.Image.MAX_IMAGE_PIXELS"
+            raise ValueError(Phrase(problem, "whatever ", Argument("max_pixels"), advice)) from None
         except MemoryError:
             raise MemoryError(f"{self.name}: there is not enough memory to read it") from None
         except Exception as error:  # Decoders raise a dozen types on bad data, and list none.

@@ -5,8 +5,7 @@ from __future__ import annotations
 import io
 import os
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, nullcontext
-from dataclasses import replace
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import BinaryIO, cast
 
@@ -16,10 +15,11 @@ from hadawm._base.checks import as_choice, as_flag, as_integer
 from hadawm._base.files import write_atomically
 from hadawm._base.images import Image, ImageLike, as_array, as_image, channels, colour_channels
 from hadawm.io._codecs import codec
-from hadawm.io._fitting import fitted
+from hadawm.io._fitting import fitted, with_no_data
 from hadawm.io._formats import BY_SUFFIX, GIF, JPEG, TIFF, WEBP, format_of_name
-from hadawm.io._metadata.record import Metadata, Note, describing, held_by
-from hadawm.io._orientation import upright
+from hadawm.io._metadata.losses import Note
+from hadawm.io._metadata.record import Metadata, describing, held_by
+from hadawm.io._orientation import View, upright
 from hadawm.io._reading import as_frame
 from hadawm.io._source import File, Source, name_of, opened
 
@@ -43,7 +43,8 @@ def write_image(
     ----------
     path : str, os.PathLike or binary file object
         A local file: ``.png``, ``.jpg``, ``.tif``, ``.webp``, ``.bmp``, ``.gif``, ``.pnm`` or
-        another spelling of these, in either case. A file object is written where it stands.
+        another spelling of these, in either case. A file object is written where it stands,
+        unless it is also `like`: then the copy replaces all that it holds.
     image : array_like, shape (H, W) or (H, W, C)
         uint8, uint16 or float in [0, 1]. A bool watermark is written as black and white.
     like : str, os.PathLike or binary file object, optional
@@ -148,6 +149,7 @@ class _Copy:
             raise TypeError(f"report must be callable, got {type(report).__name__}")
         self._path, self._gps, self._report = path, as_flag("gps", gps), report
         self._notes: list[str] = []
+        self._pages, self._replaces_source = 0, False
 
     @contextmanager
     def made_from(self, like: File | None) -> Iterator[Source | None]:
@@ -157,10 +159,16 @@ class _Copy:
                 yield source
             except MemoryError:
                 raise MemoryError(f"{self.name}: there is not enough memory to write it") from None
+        if source is not None and self._pages < source.count:
+            self._notes.append(f"left out {source.count - self._pages} of {source.count} frames")
+        self._replaces_source = like is self._path
+        with suppress(OSError, ValueError):  # The name of a file object may be no path.
+            self._replaces_source |= source is not None and Path(source.name).samefile(self.name)
 
     def page(self, image: ImageLike, source: Source | None, index: int) -> tuple[Image, Metadata]:
         """Return the pixels and the metadata to encode for a copy of one frame."""
         pixels, metadata = _as_pixels(image, self._notes.append), Metadata()
+        self._pages += 1
         if source is not None:
             pixels, metadata = self._carried(pixels, source, index)
         reduce = source is not None and source.format is GIF
@@ -173,34 +181,42 @@ class _Copy:
         """Write the file, and then report on it."""
         if isinstance(self._path, str | os.PathLike):
             write_atomically(Path(self.name), data)
-        elif isinstance(self._path, io.RawIOBase):  # It may take only a part at a time.
-            buffered = io.BufferedWriter(self._path)
-            buffered.write(data)
-            buffered.detach()
         else:
-            cast(BinaryIO, self._path).write(data)
+            _write_to(cast(BinaryIO, self._path), data, replace=self._replaces_source)
         if self._report is not None:
             for note in dict.fromkeys(self._notes):
                 self._report(note)
 
     def _carried(self, image: Image, source: Source, index: int) -> tuple[Image, Metadata]:
         metadata, note, format_ = source.metadata(index), self._notes.append, self.format
-        self._notes += metadata.notes
-        if format_ is source.format is JPEG and not metadata.jpeg_options:
-            note("converted lossless JPEG to lossy")
+        if format_ is JPEG:
+            self._notes += metadata.jpeg_notes
         turned, orientation = source.turns(index, image)
+        if metadata.no_data:
+            image, metadata = with_no_data(image, metadata, source.stored(index), turned, note)
         if orientation != 1 and "exif" not in format_.holds:
             note(f"turned the picture upright, as {format_.name} has no orientation")
             image = np.ascontiguousarray(upright(image, orientation))
             turned, orientation = orientation, 1
-        if metadata.geo and (turned != 1 or image.shape[1::-1] != source.size(index)):
-            note("left out the georeferencing, as the picture was turned or has another size")
-            metadata = replace(metadata, geo={})
         colours = colour_channels(image)
         if metadata.band and channels(image) > colours and "band" not in format_.holds:
             note(f"left out the extra channel, which is not alpha and {format_.name} cannot hold")
             image = np.ascontiguousarray(image[..., :colours])
-        return image, describing(metadata, image, turned, orientation, gps=self._gps, note=note)
+        moved = turned != 1 or metadata.turned or image.shape[1::-1] != source.size(index)
+        view = View(image.shape[0], image.shape[1], orientation, turned >= 5, moved)
+        return image, describing(metadata, view, gps=self._gps, note=note)
+
+
+def _write_to(file: BinaryIO, data: bytes, *, replace: bool) -> None:
+    if replace and hasattr(file, "truncate") and getattr(file, "seekable", lambda: True)():
+        file.seek(0)
+        file.truncate()
+    if isinstance(file, io.RawIOBase):  # It may take only a part at a time.
+        buffered = io.BufferedWriter(file)
+        buffered.write(data)
+        buffered.detach()
+    else:
+        file.write(data)
 
 
 def _suffix(path: File, name: str, format_: str | None) -> str:

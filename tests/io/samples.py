@@ -3,6 +3,7 @@
 import io
 import struct
 import zlib
+from xml.etree import ElementTree
 
 import numpy as np
 import tifffile
@@ -128,6 +129,13 @@ def packet(*descriptions):
     )
     rdf = f"<rdf:RDF {declared}>{body}</rdf:RDF>"
     return f'<x:xmpmeta xmlns:x="adobe:ns:meta/">{rdf}</x:xmpmeta>'.encode()
+
+
+def rdf(data):
+    """Return the XMP in a file, in a form that depends neither on prefixes nor on quoting."""
+    end = data.index(b"</x:xmpmeta>") + len(b"</x:xmpmeta>")
+    text = data[data.index(b"<x:xmpmeta") : end].decode()
+    return ElementTree.canonicalize(text, rewrite_prefixes=True)
 
 
 def raw_profile(name, block):

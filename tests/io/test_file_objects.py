@@ -45,6 +45,32 @@ def test_one_upload_is_both_read_and_copied():
     assert_same(read_watermark(io.BytesIO(saved(noise() > 127, "PNG"))), noise() > 127)
 
 
+@pytest.mark.parametrize("position", [0, 5, None])
+def test_a_buffer_that_is_its_own_source_is_replaced(position):
+    buffer, expected = io.BytesIO(), io.BytesIO()
+    buffer.write(saved(noise(3), "PNG", icc_profile=SRGB))
+    write_image(expected, noise(3) & 128, like=buffer, format="png")
+    if position is not None:
+        buffer.seek(position)
+    write_image(buffer, noise(3) & 128, like=buffer, format="png")
+    assert buffer.getvalue() == expected.getvalue()
+
+
+@pytest.mark.parametrize("mode", ["r+b", "ab"])
+def test_an_open_file_is_replaced_if_its_path_is_the_source(path, mode):
+    write_image(path, noise(3))
+    with path.open(mode) as file:
+        write_frames(file, [~noise(3)], like=path)
+    assert_same(read_image(path), ~noise(3))
+
+
+def test_any_other_buffer_is_written_where_it_stands():
+    buffer = io.BytesIO()
+    buffer.write(b"head")
+    write_image(buffer, noise(), like=io.BytesIO(saved(noise(), "PNG")), format="png")
+    assert buffer.getvalue().startswith(b"head\x89PNG")
+
+
 def test_pages():
     file = io.BytesIO()
     write_frames(file, [noise(), noise(4, "float32")], like=io.BytesIO(saved(noise(), "PNG")))

@@ -95,7 +95,7 @@ def test_a_font_file(tmp_path):
         ("two\nlines", None, "in 2 lines"),
         ("x" * 201, None, "got 201 characters"),
         ("水", None, "the font has no '水'"),
-        ("far too long a line for this", (32, 32), r"at least 6 rows and \d+ columns"),
+        ("far too long a line for this", (32, 32), r"at least 6×\d+ \(height × width\)"),
     ],
 )
 def test_text_that_cannot_be_drawn(text, shape, reason):

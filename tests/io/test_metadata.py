@@ -11,6 +11,7 @@ from PIL.ExifTags import GPS, IFD, Base
 from PIL.JpegImagePlugin import get_sampling
 
 from hadawm.io._metadata.exif import Exif
+from hadawm.io._orientation import View
 from tests.io.samples import (
     SRGB,
     assert_same,
@@ -142,5 +143,5 @@ def test_damaged_exif_never_raises_and_is_rewritten_sound(changes, length):
     exif = Exif.from_bytes(bytes(block[:length]))
     assert exif.orientation in (None, *range(1, 9))
     assert exif.dpi is None or min(exif.dpi) > 0
-    rewritten = exif.describing(13, 18, 1, swapped=True)
+    rewritten = exif.describing(View(13, 18, 1, swapped=True, moved=True), len)
     assert Exif.from_bytes(rewritten.to_bytes()).tags == rewritten.tags

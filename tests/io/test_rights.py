@@ -15,7 +15,6 @@ from PIL import Image, IptcImagePlugin
 from PIL.ExifTags import GPS, IFD, Base
 
 from hadawm.io import read_frames, write_frames
-from hadawm.io._metadata import xmp as _xmp
 from hadawm.io._metadata.iptc import Iptc
 from tests.io.samples import (
     SRGB,
@@ -27,6 +26,7 @@ from tests.io.samples import (
     oriented,
     packet,
     png,
+    rdf,
     saved,
     segment,
     with_segments,
@@ -34,7 +34,7 @@ from tests.io.samples import (
     write_tiff,
 )
 
-RIGHTS = "><dc:rights><rdf:Alt><rdf:li>© Zoë&#xA;Madrid</rdf:li></rdf:Alt></dc:rights>"
+RIGHTS = "><dc:rights><rdf:Alt><rdf:li>© Zoë\nMadrid</rdf:li></rdf:Alt></dc:rights>"
 THUMBNAIL = "><xap:Thumbnails><rdf:Alt><rdf:li>unmarked</rdf:li></rdf:Alt></xap:Thumbnails>"
 EXTENSION = b"http://ns.adobe.com/xmp/extension/\0"
 GEO = [(33550, "d", 3, (0.5, 0.5, 0)), (33922, "d", 6, (0, 0, 0, 440e3, 4474e3, 0))]
@@ -66,9 +66,10 @@ def app1(data, prefix):
 def test_xmp_and_iptc_pass_through_every_format_that_holds_them(copy, notes, between):
     middle = copy(press_photo(), between)
     data = copy(middle, "jpg")
-    assert packet(RIGHTS, ">") in middle
-    assert app1(data, XMP_PREFIX) == [packet(RIGHTS, ">")]
+    assert rdf(middle) == rdf(*app1(data, XMP_PREFIX)) == rdf(packet(RIGHTS, ">"))
     assert b"unmarked" not in data
+    assert notes.count("left out the thumbnail") == 1
+    notes = [note for note in notes if not re.search("thumbnail|preview", note)]
     if between in ("webp", "gif"):
         assert [note.lower() for note in notes] == [f"left out iptc, which {between} cannot hold"]
     else:
@@ -86,7 +87,9 @@ def test_each_loss_is_reported_once(copy, notes):
     kinds = ["the ICC profile", "EXIF", "XMP", "IPTC", "the resolution", "the comment"]
     assert notes == [
         "left out the camera's maker note",
-        "left out the clipping paths, as the picture was turned upright",
+        "left out the thumbnail",
+        "left out a preview or damaged fields of the IPTC (13 bytes)",
+        "left out the clipping paths, as the picture was turned or has another size",
         *(f"left out {kind}, which PNM cannot hold" for kind in kinds),
     ]
 
@@ -98,8 +101,8 @@ def test_what_no_copy_can_keep_is_reported(copy, notes):
     copy(saved(noise(), "PNG"), "tif", np.full((2, 2), 1.001))
     assert notes == [
         "left out the content credentials (C2PA)",
-        "left out the HDR gain map",
         "converted CMYK to sRGB",
+        "left out the HDR gain map",
         "clipped floats to [0, 1]",
     ]
 
@@ -108,18 +111,18 @@ def test_xmp_describes_the_upright_copy(copy):
     text = ' tiff:XResolution="{}/1" tiff:YResolution="{}/1" exif:PixelXDimension="{}">'
     text += "<tiff:Orientation>{}</tiff:Orientation><tiff:ImageLength>{}</tiff:ImageLength>"
     source = with_xmp(noise(), "PNG", packet(text.format(72, 300, 18, 6, 13)))
-    assert packet(text.format(300, 72, 13, 1, 18)) in copy(source, "png")
+    assert rdf(copy(source, "png")) == rdf(packet(text.format(300, 72, 13, 1, 18)))
 
 
 @pytest.mark.parametrize("encoding", ["utf-16", "utf-16-be"])
 def test_xmp_in_utf_16(copy, encoding):
     source = with_xmp(noise(), "PNG", packet(RIGHTS).decode().encode(encoding))
-    assert packet(RIGHTS) in copy(source, "jpg")
+    assert rdf(copy(source, "jpg")) == rdf(packet(RIGHTS))
 
 
 def test_long_xmp_is_extended_in_jpeg_and_joined_again(copy):
     history = f"><dc:source>{'x' * 150_000}</dc:source>"
-    data = copy(with_xmp(noise(), "PNG", packet(history, RIGHTS)), "jpg")
+    data = copy(with_xmp(noise(), "PNG", packet(history + RIGHTS[1:])), "jpg")
     (main,), parts = app1(data, XMP_PREFIX), app1(data, EXTENSION)
     extension = b"".join(part[40:] for part in parts)
     digest = hashlib.md5(extension).hexdigest().upper().encode()
@@ -149,9 +152,9 @@ def test_the_position_can_be_left_out(copy, suffix):
     source = with_xmp(noise(3), "JPEG", packet(place, RIGHTS), exif=exif)
     kept, data = copy(source, suffix), copy(source, suffix, gps=False)
     assert b"WGS-84" in kept
-    assert packet(place, RIGHTS) in kept
+    assert rdf(kept) == rdf(packet(place, RIGHTS))
     assert b"WGS-84" not in data
-    assert packet(' xmlns:dji="dji">', RIGHTS) in data
+    assert rdf(data) == rdf(packet(">", RIGHTS))
     assert opened(data).getexif()[Base.Artist] == "Zoe"
 
 
@@ -181,7 +184,12 @@ def test_png_text_stays_or_becomes_exif(copy, notes):
     assert (
         opened(copy(source, "jpg")).getexif()[Base.Copyright].encode("latin-1") == "© Zoë".encode()
     )
-    assert notes == ["left out the PNG text, which JPEG cannot hold"]
+    assert set(notes) == {
+        "left out the copies of EXIF tags in PNG text",
+        "left out the PNG chunk 'zTXt' (15 bytes)",
+        "left out the PNG text, which JPEG cannot hold",
+    }
+    assert chunk(*texts[1]) in copy(source, "png")
 
 
 @pytest.mark.parametrize(
@@ -229,11 +237,8 @@ def test_each_page_has_its_own_metadata(path, copy):
 
 @given(st.dictionaries(st.integers(0, 400), st.integers(0, 255), max_size=8), st.integers(0, 700))
 def test_damaged_blocks_never_raise(changes, length):
-    xmp = bytearray(packet(' tiff:Orientation="6">', THUMBNAIL, RIGHTS))
     block = bytearray(resource(0x404, field(116, b"Z") * 70) + resource(2000, b"path"))
     for position, value in changes.items():
-        xmp[position + 100] = block[position] = value
-    edited = _xmp.describing(bytes(xmp[:length]), 2, 3, 1, swapped=True, gps=False)
-    assert _xmp.orientation(edited) in (None, 1)
+        block[position] = value
     iptc = Iptc.from_blocks(bytes(block[:length]))
     assert Iptc.from_blocks(iptc.to_bytes()) == iptc

@@ -8,7 +8,7 @@ import pytest
 import tifffile
 from PIL import Image
 
-from hadawm.io import read_image
+from hadawm.io import read_frames, read_image
 from tests.io.samples import (
     assert_same,
     noise,
@@ -120,10 +120,21 @@ def test_where_imagecodecs_cannot_be_imported(path, codecs):
 import sys
 if not {codecs}:
     sys.modules["imagecodecs"] = None
-from hadawm.io import read_image, write_image
+from hadawm.io import read_frames, read_image, write_image
 write_image(sys.argv[1], read_image(sys.argv[1]))
 write_image(sys.argv[1] + ".png", read_image(sys.argv[1]))
 assert "numba" not in sys.modules
 """
     subprocess.run([sys.executable, "-W", "error", "-c", script, path], check=True)
     assert_same(read_image(f"{path}.png"), noise(3, "uint16"))
+
+
+def test_pages_that_lead_back_to_the_first_are_read_once(path):
+    with tifffile.TiffWriter(path) as tiff:
+        for page in (noise(), ~noise()):
+            tiff.write(page, metadata=None)
+    with tifffile.TiffFile(path) as tiff:
+        first, link = tiff.pages[0].offset, tiff.pages.next_page_offset
+    data = path.read_bytes()
+    path.write_bytes(data[:link] + first.to_bytes(4, "little") + data[link + 4 :])
+    assert_same(np.array(list(read_frames(path))), np.array([noise(), ~noise()]))

@@ -16,19 +16,17 @@ from hadawm.io._codecs.pillow import as_pixels, decoded, encoded
 from hadawm.io._codecs.reader import Reader, RefusalError
 from hadawm.io._codecs.samples import through_palette, unpack_bits
 from hadawm.io._formats import BMP
+from hadawm.io._metadata.losses import trailer
 from hadawm.io._metadata.record import Metadata
 
 _FILE_HEADER = 14
-_OS2_HEADER = 12
+_OS2_HEADER, _V4_HEADER, _V5_HEADER = 12, 108, 124
 _RUN_LENGTH_BITS = {1: 8, 2: 4}
 _END_OF_ROW, _END, _SKIP = 0, 1, 2
 
 
 class File(Reader):
-    """A BMP file."""
-
     def open(self, file: BinaryIO) -> None:
-        """Parse the header."""
         self._data = file.read()
         try:
             self._picture: Any = BmpImageFile(io.BytesIO(self._data))
@@ -39,7 +37,6 @@ class File(Reader):
         self.canvas, self._header = self._picture.size, self._data[_FILE_HEADER]
 
     def decode(self, index: int) -> Image:
-        """Return the picture."""
         bits = self._number(24 if self._header == _OS2_HEADER else 28, "H")
         if bits > 8:
             return as_pixels(decoded(self._picture, self._data))
@@ -55,11 +52,15 @@ class File(Reader):
 
     def metadata(self, index: int) -> Metadata:
         """Return the resolution, and the profile that the longest header may point to."""
-        profile = b""
-        if self._header == 124 and self._data[70:74] == b"DEBM":
+        profile, space = b"", self._data[70:74] if self._header >= _V4_HEADER else b""
+        if self._header == _V5_HEADER and space == b"DEBM":
             start = _FILE_HEADER + self._number(126, "I")
             profile = self._data[start : start + self._number(130, "I")]
-        return Metadata(profile, dpi=self._picture.info.get("dpi"))
+        size = self._number(2, "I")  # Some writers state none, or only that of the headers.
+        notes = trailer(self._data[size:]) if size > self._picture.tile[0][2] else ()
+        if space == b"KNIL" or (space == bytes(4) and any(self._data[74:122])):
+            notes += ("left out the colour space, which is linked or given by its primaries",)
+        return Metadata(profile, dpi=self._picture.info.get("dpi"), notes=notes)
 
     def _palette(self, bits: int, end: int) -> Image:
         """Return the colours, as gray if they are black and white or each its own index."""
@@ -75,7 +76,6 @@ class File(Reader):
 
 
 def encode(image: Image, metadata: Metadata, quality: None) -> bytes:
-    """Return the BMP file."""
     return encoded(image, BMP, dpi=metadata.dpi)
 
 

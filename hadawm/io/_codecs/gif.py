@@ -17,31 +17,30 @@ from hadawm.io._codecs.animation import CLEAR, KEEP, RESTORE, Frame, shown
 from hadawm.io._codecs.pillow import unpacked
 from hadawm.io._codecs.reader import Reader, as_text
 from hadawm.io._codecs.samples import through_palette
-from hadawm.io._metadata.record import Metadata, Note
+from hadawm.io._metadata.losses import ASPECT_RATIO, TIMING, Note, Parts, trailer
+from hadawm.io._metadata.record import Metadata
 
 _FRAME, _CONTROL, _COMMENT, _APPLICATION = b",", b"!\xf9", b"!\xfe", b"!\xff"
 _DISPOSALS = {2: CLEAR, 3: RESTORE}
 _XMP, _PROFILE = b"\x0bXMP DataXMP", b"\x0bICCRGBG1012"
 # XMP is not cut into pieces. This ramp after it leads whoever reads it as pieces to their end.
 _RAMP = b"\1" + bytes(range(255, -1, -1)) + b"\0"
+_SQUARE = (0, 49)  # The codes for no aspect ratio, and for 1:1.
 _COLOURS = 256
 _GRAYS = bytes(level for level in range(_COLOURS) for _ in range(3))
 
 
 class File(Reader):
-    """A GIF file, still or animated."""
-
     def open(self, file: BinaryIO) -> None:
-        """Split the file into blocks."""
         data = file.read()
-        self._blocks = list(_blocks(data))
-        width, height, flags, background = struct.unpack_from("<HHBB", data, 6)
+        *blocks, (_, rest) = _blocks(data)
+        width, height, flags, background, aspect = struct.unpack_from("<HHBBB", data, 6)
         shared = data[13 : 13 + _palette_bytes(flags)] or _GRAYS
         self._background = shared[3 * background :][:3].ljust(3, b"\0")
         self._frames: list[Frame] = []
         self._inks: list[tuple[bytes, int | None]] = []  # Each frame's palette and clear index.
         control = bytes(5)
-        for head, body in self._blocks:
+        for head, body in blocks:
             if head == _CONTROL:
                 control = body.ljust(5, b"\0")
             elif head.startswith(_FRAME):
@@ -56,6 +55,8 @@ class File(Reader):
             raise EOFError("it has no frame")
         self.canvas, self.count = (width, height), len(self._frames)
         self._gray = all(_GRAYS.startswith(palette) for palette, _ in self._inks)
+        notes = [ASPECT_RATIO] * (aspect not in _SQUARE) + [TIMING] * (self.count > 1)
+        self.common = _metadata(blocks, [*notes, *trailer(rest)])
 
     def frames(self, start: int) -> Iterator[Image]:
         """Yield the frames as they are shown, on the background if the file has no transparency."""
@@ -76,18 +77,6 @@ class File(Reader):
         colours = np.frombuffer(palette, np.uint8).reshape(-1, 3)
         pixels = indices if self._gray else through_palette(indices, colours)
         return pixels if clear is None else np.dstack([pixels, (indices != clear) * np.uint8(255)])
-
-    def metadata(self, index: int) -> Metadata:
-        """Return the profile, the XMP and the comment."""
-        profile, xmp, comments = b"", b"", []
-        for head, body in self._blocks:
-            if head == _COMMENT:
-                comments.append(as_text(_joined(body)))
-            elif head == _APPLICATION and body.startswith(_PROFILE):
-                profile = _joined(body[len(_PROFILE) :])
-            elif head == _APPLICATION and body.startswith(_XMP):
-                xmp = body[len(_XMP) :].partition(_RAMP[:3])[0]
-        return Metadata(profile, xmp=xmp, comment="\n".join(comments))
 
 
 def reduced(image: Image, note: Note) -> Image:
@@ -130,8 +119,29 @@ def encode(image: Image, metadata: Metadata, quality: None) -> bytes:
     return b"".join([b"GIF89a", data[6:start], *extras, data[start:]])
 
 
+def _metadata(blocks: list[tuple[bytes, bytes]], notes: list[str]) -> Metadata:
+    """Return the profile, the XMP and the comment, with phrases on all other extensions."""
+    named = []
+    for head, body in blocks:
+        if head == _APPLICATION:
+            named.append((body[1 : len(_XMP)].decode("latin-1"), body[len(_XMP) :]))
+        elif head != _CONTROL and not head.startswith(_FRAME):
+            named.append(("comment" if head == _COMMENT else f"{head[1]:#04x}", body))
+    parts = Parts("GIF extension", named)
+    return Metadata(
+        _joined(parts.take(_PROFILE[1:].decode())),
+        xmp=parts.take(_XMP[1:].decode()).partition(_RAMP[:3])[0],
+        orientation=1,
+        comment="\n".join(as_text(_joined(body)) for body in parts.take_all("comment")),
+        notes=(*parts.left_out(), *notes),
+    )
+
+
 def _blocks(data: bytes) -> Iterator[tuple[bytes, bytes]]:
-    """Yield the head of each frame and extension, and the pieces of data that follow it."""
+    """Yield the head of each frame and extension, and the pieces of data that follow it.
+
+    The last pair is the byte that ends the file, and anything after that.
+    """
     try:
         position = 13 + _palette_bytes(data[10])
         while (kind := chr(data[position])) != ";":
@@ -144,6 +154,7 @@ def _blocks(data: bytes) -> Iterator[tuple[bytes, bytes]]:
                 end += data[end] + 1
             yield data[position:start], data[start : end + 1]
             position = end + 1
+        yield b";", data[position + 1 :]
     except IndexError:
         raise EOFError("it ends early") from None
 
@@ -159,4 +170,4 @@ def _pieces(data: bytes) -> bytes:
 
 def _joined(pieces: bytes) -> bytes:
     stream = io.BytesIO(pieces)
-    return b"".join(iter(lambda: stream.read(stream.read(1)[0]), b""))
+    return b"".join(iter(lambda: stream.read(int.from_bytes(stream.read(1), "big")), b""))

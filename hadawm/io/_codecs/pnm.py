@@ -1,6 +1,8 @@
 """PNM: Netpbm's black and white, gray and colour files, in binary or as text."""
 
 import io
+import re
+from dataclasses import replace
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -8,22 +10,28 @@ from PIL.PpmImagePlugin import PpmImageFile
 
 from hadawm._base.images import Image, peak
 from hadawm.io._codecs.pillow import as_pixels, decoded, encoded
-from hadawm.io._codecs.reader import Reader
+from hadawm.io._codecs.reader import Reader, as_text
 from hadawm.io._formats import PNM
+from hadawm.io._metadata.losses import trailer
 from hadawm.io._metadata.record import Metadata
+
+_BINARY_BITS = {b"P4": 1, b"P5": 8, b"P6": 24, b"Pf": 32}
 
 
 class File(Reader):
-    """A PNM file."""
-
     def open(self, file: BinaryIO) -> None:
-        """Parse the header."""
         self._data = file.read()
         self._picture: Any = PpmImageFile(io.BytesIO(self._data))
-        self.canvas = self._picture.size
+        self.canvas = width, height = self._picture.size
+        head = self._data[: self._picture.tile[0][2]]
+        comment = b"\n".join(re.findall(rb"# *([^\r\n]*)", head))
+        self.common = Metadata(comment=as_text(comment))
+        if bits := _BINARY_BITS.get(head[:2]):  # More pictures may follow the first.
+            is_deep = bits in (8, 24) and int(re.sub(rb"#.*", b"", head).split()[-1]) > 255
+            end = len(head) + height * -(-width * bits * (2 if is_deep else 1) // 8)
+            self.common = replace(self.common, notes=trailer(self._data[end:]))
 
     def decode(self, index: int) -> Image:
-        """Return the picture."""
         picture, data = self._picture, self._data
         decoder, _, start, arguments = picture.tile[0]
         if picture.mode != "RGB" or decoder == "raw" or arguments[-1] <= 255:

@@ -6,10 +6,10 @@ from typing import BinaryIO
 
 import numpy as np
 
+from hadawm._base.checks import Argument, Phrase
 from hadawm._base.images import Image
 from hadawm.io import _formats
-from hadawm.io._metadata import xmp as _xmp
-from hadawm.io._metadata.exif import Exif
+from hadawm.io._metadata import xmp
 from hadawm.io._metadata.record import Metadata
 
 
@@ -24,6 +24,9 @@ class Reader(ABC):
     """The number of frames."""
     canvas = (0, 0)
     """The width and height of the frames, in formats where they are all alike."""
+
+    common = Metadata()
+    """The metadata, in formats where all frames share it."""
 
     def __init__(self, file: BinaryIO, max_pixels: int | None) -> None:
         self._max_pixels = max_pixels
@@ -51,26 +54,25 @@ class Reader(ABC):
         """Return the width and height of a stored frame."""
         return self.canvas
 
-    def tags(self, index: int) -> tuple[Exif, bytes]:
-        """Return the EXIF and the XMP of a frame."""
-        return Exif(), b""
-
     def metadata(self, index: int) -> Metadata:
-        """Return all the metadata of a frame."""
-        return Metadata()
+        """Return the metadata of a frame, with phrases on what it does not cover."""
+        return self.common
 
     def orientation(self, index: int) -> int:
-        """Return how a stored frame is turned. EXIF outranks XMP."""
-        exif, xmp = self.tags(index)
-        return exif.orientation or _xmp.orientation(xmp) or 1
+        """Return how a stored frame is turned. The container outranks EXIF, and EXIF XMP."""
+        found = self.metadata(index)
+        return found.orientation or found.exif.orientation or xmp.orientation(found.xmp) or 1
+
+    def appended(self) -> tuple[str, ...]:
+        """Return phrases on what follows the pixels, in formats where that takes long to find."""
+        return ()
 
     def check_size(self, width: int, height: int) -> None:
         """Refuse an image above the limit."""
         if self._max_pixels is not None and width * height > self._max_pixels:
-            raise RefusalError(
-                f"its {width}×{height} pixels are above the limit of {self._max_pixels:,}; "
-                f"allow them with max_pixels={width * height}"
-            )
+            problem = f"its {width}×{height} pixels are above the limit of {self._max_pixels:,}; "
+            advice = Argument("max_pixels", width * height)
+            raise RefusalError(Phrase(problem, "allow them with ", advice))
 
 
 def require_codecs(what: str) -> None:

@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import io
 import struct
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from itertools import islice
 
-from PIL.ExifTags import IFD, Base
+from PIL.ExifTags import IFD, TAGS, Base
 
-from hadawm.io._metadata import ifd as _ifd
+from hadawm.io._metadata import ifd
 from hadawm.io._metadata.ifd import LONG, RATIONAL, SHORT, Directory, Entry, Order
+from hadawm.io._metadata.losses import Note, left_out
+from hadawm.io._orientation import MOVED, View
 
 PREFIX = b"Exif\0\0"
 
@@ -23,30 +27,50 @@ _DESCRIPTIVE = {
     *(Base.Software, Base.DateTime, Base.Artist, Base.HostComputer, Base.Copyright),
     *(Base.WhitePoint, Base.PrimaryChromaticities, Base.Rating, Base.RatingPercent),
     *(Base.XPTitle, Base.XPComment, Base.XPAuthor, Base.XPKeywords, Base.XPSubject),
-    *(Base.PageNumber, IFD.Exif, IFD.GPSInfo),
+    *(Base.PageNumber, Base.YCbCrPositioning, IFD.Exif, IFD.GPSInfo),
 }
+# The tags of TIFF 6.0 that only say how the pixels are stored. A copy has its own.
+_LAYOUT = {*range(254, 260), 262, 266, 273, *range(277, 282), 284, 292, 293, 317, 320}
+_LAYOUT |= {*range(322, 326), 332, 338, 339, 347, *range(512, 522), 529, 530, 532}
+_SUBJECT = {0x9214, 0xA214}  # SubjectArea and SubjectLocation, in stored pixels.
 
 
 @dataclass(frozen=True)
 class Exif:
-    """The first directory with those below it. The thumbnail's directory is never read."""
+    """The first directory with those below it, and phrases on all else that the block holds."""
 
     order: Order = "<"
     tags: Directory = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def from_bytes(cls, data: bytes) -> Exif:
         """Parse an EXIF block."""
         if not data:
             return cls()
-        parser = _ifd.Parser(io.BytesIO(data.removeprefix(PREFIX).removeprefix(PREFIX)))
-        return cls.from_directory(parser, parser.first)
+        parser = ifd.Parser(io.BytesIO(data.removeprefix(PREFIX).removeprefix(PREFIX)))
+        exif = cls.from_directory(parser, parser.first)
+        try:
+            rest = ["left out the thumbnail" for _ in islice(parser.pages(), 1, 2)]
+        except EOFError:
+            rest = ["left out a damaged part of the EXIF"]
+        if not parser.first:
+            rest += left_out([("the damaged EXIF", len(data))])
+        return replace(exif, notes=(*exif.notes, *rest))
 
     @classmethod
-    def from_directory(cls, parser: _ifd.Parser, start: int) -> Exif:
-        """Parse the directory at `start`."""
-        tags = parser.directory(start, lambda parent, tag: bool(parent) or tag in _DESCRIPTIVE)
-        return cls(parser.order, tags)
+    def from_directory(cls, parser: ifd.Parser, start: int, taken: Collection[int] = ()) -> Exif:
+        """Parse the directory at `start`, of which the caller has `taken` some tags."""
+        # A maker note holds offsets that break when it moves, and often an unmarked preview.
+        tags = parser.directory(
+            start, lambda parent, tag: tag != Base.MakerNote if parent else tag in _DESCRIPTIVE
+        )
+        notes = left_out(
+            (f"the TIFF tag {tag} {TAGS.get(tag, '')}".strip(), size)
+            for tag, size in parser.skipped
+            if tag not in _LAYOUT and tag not in taken
+        )
+        return cls(parser.order, tags, notes)
 
     def __bool__(self) -> bool:
         return bool(self.tags)
@@ -64,41 +88,37 @@ class Exif:
         inches = _INCHES.get(int(self._number(Base.ResolutionUnit) or 2))
         return (x / inches, y / inches) if x and y and inches else None
 
-    @property
-    def has_maker_note(self) -> bool:
-        """Whether the camera added a block in a format of its own."""
-        return Base.MakerNote in self._photo
-
-    def describing(self, height: int, width: int, orientation: int, *, swapped: bool) -> Exif:
-        """Return the tags for a copy of this size, whose rows may be the source's columns."""
+    def describing(self, view: View, note: Note) -> Exif:
+        """Return the tags for a copy."""
         tags = dict(self.tags)
-        if Base.Orientation in tags or orientation != 1:
-            tags[Base.Orientation] = _ifd.numbers(self.order, SHORT, orientation)
+        if Base.Orientation in tags or view.orientation != 1:
+            tags[Base.Orientation] = ifd.numbers(self.order, SHORT, view.orientation)
         x, y = Base.XResolution, Base.YResolution
-        if swapped and x in tags and y in tags:
+        if view.swapped and x in tags and y in tags:
             tags[x], tags[y] = tags[y], tags[x]
-        photo = dict(self._photo)
-        # A maker note holds offsets that break when it moves, and often an unmarked preview.
-        photo.pop(Base.MakerNote, None)
-        for tag, side in ((Base.ExifImageWidth, width), (Base.ExifImageHeight, height)):
+        photo = tags.pop(IFD.Exif, None)
+        photo = dict(photo) if isinstance(photo, dict) else {}
+        for tag, side in ((Base.ExifImageWidth, view.width), (Base.ExifImageHeight, view.height)):
             if tag in photo:
-                photo[tag] = _ifd.numbers(self.order, LONG, side)
-        tags.pop(IFD.Exif, None)
+                photo[tag] = ifd.numbers(self.order, LONG, side)
+        if view.moved and _SUBJECT & photo.keys():
+            note(f"left out the subject area, {MOVED}")
+            photo = {tag: value for tag, value in photo.items() if tag not in _SUBJECT}
         return replace(self, tags=tags | {IFD.Exif: photo} if photo else tags)
 
     def without(self, tag: int) -> Exif:
         """Return the tags less one of the first directory."""
         return replace(self, tags={key: value for key, value in self.tags.items() if key != tag})
 
-    def with_text(self, tag: int, text: str) -> Exif:
-        """Return the tags with one more."""
-        return replace(self, tags=self.tags | {tag: _ifd.blob(_ifd.ASCII, text.encode() + b"\0")})
+    def with_default(self, tag: int, entry: Entry) -> Exif:
+        """Return the tags with one more, unless they have it."""
+        return replace(self, tags={tag: entry, **self.tags})
 
     def with_dpi(self, dpi: Dpi | None) -> Exif:
         """Return the tags with this resolution, if there is one."""
         if dpi is None or dpi == self.dpi:
             return self
-        tags = self.tags | {Base.ResolutionUnit: _ifd.numbers(self.order, SHORT, 2)}
+        tags = self.tags | {Base.ResolutionUnit: ifd.numbers(self.order, SHORT, 2)}
         for tag, value in zip((Base.XResolution, Base.YResolution), dpi, strict=True):
             ratio = Fraction(value).limit_denominator(10_000).as_integer_ratio()
             tags[tag] = Entry(RATIONAL, 1, struct.pack(self.order + "II", *ratio))
@@ -108,12 +128,7 @@ class Exif:
         """Return the EXIF block without its prefix, or nothing if there are no tags."""
         if not self.tags:
             return b""
-        return _ifd.header(self.order, 8) + _ifd.packed(self.order, self.tags, 8)
-
-    @property
-    def _photo(self) -> Directory:
-        photo = self.tags.get(IFD.Exif)
-        return photo if isinstance(photo, dict) else {}
+        return ifd.header(self.order, 8) + ifd.packed(self.order, self.tags, 8)
 
     def _number(self, tag: int) -> float:
         """Return a tag's single number, or 0."""

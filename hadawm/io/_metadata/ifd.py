@@ -4,8 +4,6 @@ Pillow's writer guesses each tag's type anew, and turns the © of a copyright no
 marks. Here values stay the bytes that they were, and only their offsets change.
 """
 
-from __future__ import annotations
-
 import io
 import struct
 from collections.abc import Callable, Iterator, Sequence
@@ -93,22 +91,23 @@ class Parser:
         self._word = struct.Struct(self.order + ("Q" if big else "I"))
         self._row = struct.Struct(self.order + ("HHQ8s" if big else "HHI4s"))
         (first,) = self._word.unpack_from(head, self._word.size)
+        self.skipped: list[tuple[int, int]] = []  # The tag and size of each entry not returned.
         self.first: int = first if head[:2] in (b"II", b"MM") else 0
 
     def directory(
         self, start: int, wanted: Callable[[int, int], bool], parent: int = 0
     ) -> Directory:
-        """Return the entries that ``wanted(parent, tag)`` picks. Broken ones are left out."""
+        """Return the entries that ``wanted(parent, tag)`` picks, unless they are broken."""
         tags: Directory = {}
         for tag, type_, length, inline in self._row.iter_unpack(self._table(start) or b""):
-            if not wanted(parent, tag):
-                continue
             (offset,), size = self._word.unpack(inline), _VALUE_BYTES.get(type_, 0) * length
-            if tag in _CHILDREN.get(parent, ()):
+            if tag in _CHILDREN.get(parent, ()) and wanted(parent, tag):
                 if child := self.directory(offset, wanted, tag):
                     tags[tag] = child
-            elif data := inline[:size] if size <= len(inline) else self._read(offset, size):
+            elif wanted(parent, tag) and (data := self._value(inline, offset, size)):
                 tags[tag] = Entry(type_, length, data)
+            elif length:
+                self.skipped.append((tag, size))
         return tags
 
     def pages(self, vital: frozenset[int] = frozenset()) -> Iterator[int]:
@@ -127,6 +126,9 @@ class Parser:
                 raise EOFError("it ends early")
             yield start
             (start,) = self._word.unpack(link)
+
+    def _value(self, inline: bytes, offset: int, size: int) -> bytes | None:
+        return inline[:size] if size <= len(inline) else self._read(offset, size)
 
     def _table(self, start: int) -> bytes | None:
         count = self._read(start, self._count.size) if start else None

@@ -1,9 +1,6 @@
 """What carries over from a source file to its marked copy."""
 
-from __future__ import annotations
-
 import struct
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,13 +8,11 @@ from PIL.ExifTags import IFD, Base
 
 from hadawm._base.images import Image, colour_channels
 from hadawm.io._formats import WEBP, Format
-from hadawm.io._metadata import xmp as _xmp
+from hadawm.io._metadata import ifd, xmp
 from hadawm.io._metadata.exif import Dpi, Exif
-from hadawm.io._metadata.ifd import Directory
 from hadawm.io._metadata.iptc import Iptc
-
-Note = Callable[[str], object]
-"""Takes a phrase on something that was left out or converted."""
+from hadawm.io._metadata.losses import Note
+from hadawm.io._orientation import MOVED, View
 
 _WORDS = {
     "profile": "the ICC profile",
@@ -25,6 +20,7 @@ _WORDS = {
     "xmp": "XMP",
     "iptc": "IPTC",
     "geo": "the georeferencing",
+    "no_data": "the no-data value",
     "dpi": "the resolution",
     "comment": "the comment",
     "texts": "the PNG text",
@@ -37,6 +33,7 @@ _TEXT_TAGS = {
     "Title": Base.DocumentName,
     "Software": Base.Software,
 }
+_HIGHEST_DPI = 65535
 _UNSPECIFIED = 2
 _SRGB_CHUNKS = {
     b"cICP": (">BB", (1, 13), 0),
@@ -53,16 +50,26 @@ class Metadata:
     exif: Exif = field(default_factory=Exif)
     xmp: bytes = b""
     iptc: Iptc = field(default_factory=Iptc)
-    geo: Directory = field(default_factory=dict)
+    geo: ifd.Directory = field(default_factory=dict)
     """GeoTIFF's tags, in the byte order of `exif`."""
+    no_data: str = ""
+    """The value that stands for a missing sample, as GDAL writes it."""
+    extended_xmp: bytes = b""
+    orientation: int | None = None
+    """How the decoded pixels are turned, in formats where EXIF and XMP have no say in that."""
+    turned: bool = False
+    """Whether the decoder has turned the pixels upright."""
     dpi: Dpi | None = None
     comment: str = ""
-    texts: tuple[tuple[str, str], ...] = ()
+    texts: tuple[tuple[str, str, bytes], ...] = ()
+    """PNG's keywords, each with its text and the two fields that give its language."""
     colour_chunks: dict[bytes, bytes] = field(default_factory=dict)
     """PNG's ways to name a colour space without a profile."""
     band: bool = False
     """Whether the channel after the colours is something other than alpha."""
     jpeg_options: dict[str, Any] = field(default_factory=dict)
+    jpeg_notes: tuple[str, ...] = ()
+    """What a copy converts if it is a JPEG too."""
     notes: tuple[str, ...] = ()
     """What reading the file already left out or converted."""
 
@@ -81,29 +88,30 @@ def coded_colours(primaries: int, transfer: int) -> dict[bytes, bytes]:
     return {} if codes == (1, 13) or max(codes) > 255 else {b"cICP": bytes([*codes, 0, 1])}
 
 
-def describing(
-    source: Metadata, image: Image, turned: int, orientation: int, *, gps: bool, note: Note
-) -> Metadata:
-    """Return the metadata for `image`, the source turned as `turned` says and to be tagged anew."""
-    facts = (image.shape[0], image.shape[1], orientation)
+def describing(source: Metadata, view: View, *, gps: bool, note: Note) -> Metadata:
+    """Return the part of a source's metadata that is true of a copy, brought up to date."""
+    for phrase in (*source.notes, *source.exif.notes, *source.iptc.notes):
+        note(phrase)
     dpi = source.dpi or source.exif.dpi
-    if dpi is not None and all(1 <= value <= 65535 for value in dpi):
+    if dpi is not None and all(1 <= value <= _HIGHEST_DPI for value in dpi):
         x, y = (round(value) if abs(value - round(value)) < 0.02 else value for value in dpi)
-        dpi = (y, x) if turned >= 5 else (x, y)  # PNG and BMP count whole pixels a metre.
-    else:
+        dpi = (y, x) if view.swapped else (x, y)  # PNG and BMP count whole pixels a metre.
+    elif dpi is not None:
+        if source.dpi and any(dpi):
+            note("left out the resolution, which is out of range")
         dpi = None
-    exif = source.exif.describing(*facts, swapped=turned >= 5)
-    if source.exif.has_maker_note:
-        note("left out the camera's maker note")
-    iptc = source.iptc if turned == 1 else source.iptc.without_paths()
+    exif = source.exif.describing(view, note)
+    iptc = source.iptc.without_paths() if view.moved else source.iptc
     if iptc != source.iptc:
-        note("left out the clipping paths, as the picture was turned upright")
+        note(f"left out the clipping paths, {MOVED}")
+    if source.geo and view.moved:
+        note(f"left out the georeferencing, {MOVED}")
     return replace(
         source,
         exif=exif if gps else exif.without(IFD.GPSInfo),
-        xmp=_xmp.describing(source.xmp, *facts, swapped=turned >= 5, gps=gps),
+        xmp=xmp.describing(source.xmp, source.extended_xmp, view, gps=gps, note=note),
         iptc=iptc,
-        geo=source.geo if gps else {},
+        geo=source.geo if gps and not view.moved else {},
         texts=tuple(text for text in source.texts if gps or "gps" not in text[0].lower()),
         dpi=dpi,
     )
@@ -127,11 +135,11 @@ def held_by(format_: Format, metadata: Metadata, image: Image, note: Note) -> Me
 
 def _with_texts_as_exif(metadata: Metadata) -> Metadata:
     exif, left = metadata.exif, []
-    for key, text in metadata.texts:
+    for key, text, language in metadata.texts:
         if key in _TEXT_TAGS and _TEXT_TAGS[key] not in exif.tags:
-            exif = exif.with_text(_TEXT_TAGS[key], text)
+            exif = exif.with_default(_TEXT_TAGS[key], ifd.blob(ifd.ASCII, text.encode() + b"\0"))
         else:
-            left.append((key, text))
+            left.append((key, text, language))
     return replace(metadata, exif=exif, texts=tuple(left))
 
 

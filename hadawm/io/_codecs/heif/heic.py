@@ -7,9 +7,9 @@ import numpy as np
 from pillow_heif import open_heif
 
 from hadawm._base.images import Image
+from hadawm.io._codecs.heif.container import Container
 from hadawm.io._codecs.reader import Reader, RefusalError
 from hadawm.io._codecs.samples import unmultiplied, widened
-from hadawm.io._metadata import xmp as _xmp
 from hadawm.io._metadata.exif import Exif
 from hadawm.io._metadata.record import Metadata, coded_colours
 
@@ -18,12 +18,13 @@ class File(Reader):
     """A HEIF file. Its primary image counts as the first frame."""
 
     def open(self, file: BinaryIO) -> None:
-        """Parse the boxes."""
-        images: Any = open_heif(file.read(), convert_hdr_to_8bit=False, hdr_to_16bit=False)
+        data = file.read()
+        images: Any = open_heif(data, convert_hdr_to_8bit=False, hdr_to_16bit=False)
         self._images = sorted(images, key=lambda image: not image.info["primary"])
         self.count = len(self._images)
         if not self._images:
             raise RefusalError("it holds no still image")
+        self._container = Container(data)
 
     def decode(self, index: int) -> Image:
         """Return an upright image."""
@@ -38,7 +39,6 @@ class File(Reader):
         return unmultiplied(pixels) if image.premultiplied_alpha else pixels
 
     def size(self, index: int) -> tuple[int, int]:
-        """Return the width and height of an upright image."""
         width, height = self._images[index].size
         return width, height
 
@@ -46,13 +46,15 @@ class File(Reader):
         """Return the metadata. An orientation in it only repeats what libheif has applied."""
         info = self._images[index].info
         codes = info.get("nclx_profile")
-        gain_map = any("gainmap" in kind for kind in info.get("aux", ()))
+        turns = self._container.own("irot").strip(b"\0") + self._container.own("imir")
         return Metadata(
             info.get("icc_profile") or b"",
             Exif.from_bytes(info["exif"] or b""),
-            _xmp.as_utf8(info.get("xmp") or b""),
+            info.get("xmp") or b"",
+            orientation=1,
+            turned=bool(turns),
             colour_chunks=coded_colours(codes["color_primaries"], codes["transfer_characteristics"])
             if codes
             else {},
-            notes=("left out the HDR gain map",) if gain_map else (),
+            notes=tuple(self._container.left_out(has_frames=self.count > 1)),
         )

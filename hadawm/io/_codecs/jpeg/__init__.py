@@ -1,7 +1,4 @@
-"""JPEG: Pillow decodes 8 bits, and imagecodecs more. Both are libjpeg-turbo.
-
-Only the main picture of a phone's file is seen, not its preview or gain map.
-"""
+"""JPEG: Pillow decodes 8 bits, and imagecodecs more. Both are libjpeg-turbo."""
 
 import io
 from dataclasses import replace
@@ -11,37 +8,34 @@ from PIL import features
 from PIL.JpegImagePlugin import JpegImageFile, get_sampling
 
 from hadawm._base.images import Image
-from hadawm.io._codecs.jpeg import segments as jpeg_segments
-from hadawm.io._codecs.jpeg.segments import START
+from hadawm.io._codecs.jpeg import segments
+from hadawm.io._codecs.jpeg.metadata import appended, from_segments, to_segments
+from hadawm.io._codecs.jpeg.segments import SCAN, START
 from hadawm.io._codecs.pillow import as_pixels, encoded, unpacked
 from hadawm.io._codecs.reader import Reader, RefusalError, require_codecs, require_memory
 from hadawm.io._codecs.samples import FROM_CMYK, from_inks, scaling, widened
 from hadawm.io._formats import JPEG
-from hadawm.io._metadata.exif import Exif
 from hadawm.io._metadata.record import Metadata
 
 _QUALITY = 95
 _PREVIEW_SIDE = 256
-_LOSSLESS, _TABLES, _SCAN, _ADOBE = 0xC3, 0xDB, 0xDA, 0xEE
+_LOSSLESS, _TABLES, _ADOBE = 0xC3, 0xDB, 0xEE
 _PROGRESSIVE = (0xC2, 0xCA)
 _NOT_READ = {
     **dict.fromkeys([0xC5, 0xC6, 0xC7, 0xCD, 0xCE, 0xCF, 0xDE], "hierarchical JPEG"),
     0xCB: "lossless JPEG with arithmetic coding",
     0xF7: "JPEG-LS",
 }
+# Pillow cannot write these. A byte holds a channel's samples across and down.
+_SUBSAMPLINGS = {b"\x12\x11\x11": "4:4:0", b"\x41\x11\x11": "4:1:1", b"\x42\x11\x11": "4:1:0"}
 _LAYOUTS = {1: ("L", "L"), 3: ("RGB", "RGB"), 4: ("CMYK", "CMYK;I")}
 
 
 class File(Reader):
-    """A JPEG file."""
-
     def open(self, file: BinaryIO) -> None:
-        """Split the header into its segments."""
         self._data = file.read()
-        self._segments, self._scan = jpeg_segments.split(self._data)
-        self._process, self._bits, height, width, self._sampling = jpeg_segments.frame(
-            self._segments
-        )
+        self._segments, self._scan = segments.split(self._data)
+        self._process, self._bits, height, width, self._sampling = segments.frame(self._segments)
         self.canvas = (width, height)
 
     def decode(self, index: int, scale: int = 1) -> Image:
@@ -59,7 +53,7 @@ class File(Reader):
             require_memory(2 * len(mode) * self.canvas[0] * self.canvas[1] + 4 * width * height)
         picture = unpacked(mode, (width, height), self._data, "jpeg", layout, space, scale, 0)
         if mode == "CMYK":
-            return from_inks(picture, jpeg_segments.profile(self._segments))
+            return from_inks(picture, from_segments(self._segments).profile)
         return as_pixels(picture)
 
     def preview(self, index: int) -> Image:
@@ -68,26 +62,29 @@ class File(Reader):
         fitting = [scale for scale in (2, 4, 8) if min(self.canvas) >= scale * _PREVIEW_SIDE]
         return self.decode(index, max(fitting, default=1))
 
-    def tags(self, index: int) -> tuple[Exif, bytes]:
-        """Return the EXIF and the XMP."""
-        return jpeg_segments.tags(self._segments)
+    def appended(self) -> tuple[str, ...]:
+        return tuple(appended(self._data, self._scan))
 
     def metadata(self, index: int) -> Metadata:
         """Return the metadata, and the options that give a copy the same quality."""
-        found = jpeg_segments.metadata(self._segments)
+        found = from_segments(self._segments)
         if len(self._sampling) == 4:
             found = replace(found, profile=b"", notes=(*found.notes, FROM_CMYK))
         found = replace(found, notes=(*found.notes, *scaling(self._bits)))
         if self._bits != 8 or self._process == _LOSSLESS or self._process in _NOT_READ:
-            return found
-        wanted = [each for each in self._segments if each[0] in (self._process, _TABLES, _SCAN)]
-        picture: Any = JpegImageFile(io.BytesIO(START + jpeg_segments.joined(wanted)))
+            lossless = self._process == _LOSSLESS
+            return replace(found, jpeg_notes=("converted lossless JPEG to lossy",) * lossless)
+        wanted = [each for each in self._segments if each[0] in (self._process, _TABLES, SCAN)]
+        picture: Any = JpegImageFile(io.BytesIO(START + segments.joined(wanted)))
         tables = [picture.quantization.get(component[3]) for component in picture.layer[:3]]
         options = {
             "qtables": tables[:2] if tables[1:2] == tables[2:] else tables,
             "subsampling": max(get_sampling(picture), 0),
             "progressive": bool(picture.info.get("progressive")),
         }
+        if len(set(self._sampling)) > 1 and get_sampling(picture) < 0:
+            name = _SUBSAMPLINGS.get(self._sampling, "unusual")
+            found = replace(found, jpeg_notes=(f"converted {name} subsampling to 4:4:4",))
         return replace(found, jpeg_options=options) if all(tables) else found
 
     def _check(self) -> None:
@@ -109,11 +106,11 @@ class File(Reader):
         require_codecs(f"{kind} of {self._bits} bits")
         import imagecodecs
 
-        if self._data.find(jpeg_segments.END, self._scan) < 0:  # It would make up the rest.
+        if self._data.find(segments.END, self._scan) < 0:  # It would make up the rest.
             raise EOFError("it ends early")
         # Without its JFIF header, no version takes a lossless file for YCbCr.
-        kept = [each for each in self._segments if not space or each[0] != jpeg_segments.JFIF]
-        data = START + jpeg_segments.joined(kept) + self._data[self._scan :]
+        kept = [each for each in self._segments if not space or each[0] != segments.JFIF]
+        data = START + segments.joined(kept) + self._data[self._scan :]
         samples = imagecodecs.jpeg8_decode(
             data, colorspace=space or None, outcolorspace=space or None
         )
@@ -121,8 +118,7 @@ class File(Reader):
 
 
 def encode(image: Image, metadata: Metadata, quality: int | None) -> bytes:
-    """Return the JPEG file."""
-    extras = jpeg_segments.joined(jpeg_segments.from_metadata(metadata))
+    extras = segments.joined(to_segments(metadata))
     options: dict[str, Any] = {"quality": quality or _QUALITY, "subsampling": 0}
     if quality is None and metadata.jpeg_options:
         options = dict(metadata.jpeg_options)

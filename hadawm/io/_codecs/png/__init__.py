@@ -15,12 +15,11 @@ import numpy as np
 from hadawm._base.images import Image, channels, peak
 from hadawm.io._codecs.animation import Frame, shown
 from hadawm.io._codecs.pillow import as_pixels, encoded, unpacked
-from hadawm.io._codecs.png import chunks as png_chunks
-from hadawm.io._codecs.png import metadata as png_metadata
+from hadawm.io._codecs.png.chunks import Chunk, joined, split
+from hadawm.io._codecs.png.metadata import from_chunks, to_chunks
 from hadawm.io._codecs.reader import Reader, RefusalError
 from hadawm.io._codecs.samples import through_palette, widened
 from hadawm.io._formats import PNG
-from hadawm.io._metadata.exif import Exif
 from hadawm.io._metadata.record import Metadata
 
 _HEADER = struct.Struct(">IIBB2xB")
@@ -36,18 +35,17 @@ _CHUNK_BYTES = 1 << 20
 
 
 class File(Reader):
-    """A PNG file, still or animated."""
-
     def open(self, file: BinaryIO) -> None:
         """Split the file into chunks, and check their checksums."""
-        self._chunks = list(png_chunks.split(file.read()))
-        self._named = dict(self._chunks)
+        chunks = list(split(file.read()))
+        self._named = dict(chunks)
         if b"CgBI" in self._named:
             raise RefusalError("it is Apple's variant of PNG (CgBI), which is not read")
         header = _HEADER.unpack(self._named.get(b"IHDR", b""))
         self.canvas, (self._depth, self._kind, self._interlaced) = header[:2], header[2:]
-        self._frames = _frames(self._chunks, self.canvas)
+        self._frames = _frames(chunks, self.canvas)
         self.count = len(self._frames)
+        self.common = from_chunks(chunks, has_palette=self._kind == _PALETTE)
 
     def frames(self, start: int) -> Iterator[Image]:
         """Yield the frames as they are shown, each drawn over those before it."""
@@ -73,14 +71,6 @@ class File(Reader):
         colour = np.frombuffer(clear, ">u2", channels(pixels)) & (2**self._depth - 1)
         solid = (np.atleast_3d(samples) != colour).any(axis=2)
         return np.dstack([pixels, solid.astype(pixels.dtype) * int(peak(pixels.dtype))])
-
-    def tags(self, index: int) -> tuple[Exif, bytes]:
-        """Return the EXIF and the XMP."""
-        return png_metadata.tags(self._chunks)
-
-    def metadata(self, index: int) -> Metadata:
-        """Return the metadata."""
-        return png_metadata.from_chunks(self._chunks)
 
     def _samples(self, data: bytes, size: tuple[int, int]) -> Image:
         mode, depth = _MODES[self._kind], self._depth
@@ -116,15 +106,14 @@ class File(Reader):
 
 
 def encode(image: Image, metadata: Metadata, quality: None) -> bytes:
-    """Return the PNG file."""
     if image.dtype == np.uint8:
-        head, *rest = png_chunks.split(encoded(image, PNG))
+        head, *rest = split(encoded(image, PNG))
     else:
         head, *rest = _deep_chunks(image)
-    return png_chunks.joined([head, *png_metadata.to_chunks(metadata), *rest])
+    return joined([head, *to_chunks(metadata), *rest])
 
 
-def _frames(chunks: Sequence[png_chunks.Chunk], canvas: tuple[int, int]) -> list[Frame]:
+def _frames(chunks: Sequence[Chunk], canvas: tuple[int, int]) -> list[Frame]:
     """Return the frames. A still image that is no part of the animation counts as the first."""
     control = dict(chunks).get(b"acTL")
     found: list[Frame] = []
@@ -144,7 +133,7 @@ def _frames(chunks: Sequence[png_chunks.Chunk], canvas: tuple[int, int]) -> list
     return found
 
 
-def _deep_chunks(image: Image) -> Iterator[png_chunks.Chunk]:
+def _deep_chunks(image: Image) -> Iterator[Chunk]:
     """Yield the chunks of a 16-bit image, which Pillow writes only if it is gray."""
     height, width = image.shape[:2]
     kind = (_GRAY, _GRAY_ALPHA, _RGB, _RGBA)[channels(image) - 1]

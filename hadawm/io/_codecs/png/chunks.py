@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator
 Chunk = tuple[bytes, bytes]
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
-_OF_PIXELS = {b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"acTL", b"fcTL", b"fdAT", b"IEND"}
+OF_PIXELS = {b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"acTL", b"fcTL", b"fdAT", b"IEND"}
 
 
 def split(data: bytes) -> Iterator[Chunk]:
-    """Yield the name and body of each chunk. A damaged one is skipped if no pixel needs it."""
+    """Yield the name and body of each chunk. That of IEND is all that follows it."""
     end, name = len(_SIGNATURE), b""
     while name != b"IEND":
         length, name = struct.unpack(">I4s", data[end : end + 8].ljust(8))
@@ -20,9 +20,11 @@ def split(data: bytes) -> Iterator[Chunk]:
             raise EOFError("it ends early")
         body = data[end - 4 - length : end - 4]
         if data[end - 4 : end] == _checksum(name, body):
-            yield name, body
-        elif name in _OF_PIXELS:
+            yield name, data[end:] if name == b"IEND" else body
+        elif name in OF_PIXELS:
             raise ValueError(f"wrong checksum in {name.decode()}")
+        else:
+            yield b"damaged " + name, body
 
 
 def joined(chunks: Iterable[Chunk]) -> bytes:

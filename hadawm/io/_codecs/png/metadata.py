@@ -3,51 +3,61 @@
 import re
 import struct
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
-from hadawm.io._codecs.png.chunks import Chunk
+from hadawm.io._codecs.png.chunks import OF_PIXELS, Chunk
 from hadawm.io._codecs.reader import as_text
-from hadawm.io._metadata import xmp as _xmp
+from hadawm.io._metadata import xmp
 from hadawm.io._metadata.exif import Exif
 from hadawm.io._metadata.iptc import Iptc
+from hadawm.io._metadata.losses import ASPECT_RATIO, Parts, trailer
 from hadawm.io._metadata.record import Metadata
 
 _COLOUR_CHUNKS = (b"cICP", b"mDCV", b"cLLI", b"gAMA", b"cHRM", b"sRGB")
 _XMP, _RAW = "XML:com.adobe.xmp", "Raw profile type "
-_TAGS = re.compile(rf"(?i){_XMP}|{_RAW}(exif|app1|xmp)")
 # ImageMagick also copies each EXIF tag into a text of its own, where it would go stale.
 _NO_PLAIN_TEXT = re.compile(rf"{_XMP}|{_RAW}.*|exif:.*|Comment")
+_NO_LANGUAGE = b"\0\0"
 _MOST_BYTES = 1 << 26
 _METRES_PER_INCH = 0.0254
 
 
-def tags(chunks: Sequence[Chunk]) -> tuple[Exif, bytes]:
-    """Return the EXIF and the XMP."""
-    texts = dict(_texts(chunks, _TAGS.fullmatch))
-    raw = _raw_profiles(texts)
-    shared = raw.get("app1", b"")  # A JPEG segment, which may hold either.
-    exif = dict(chunks).get(b"eXIf") or raw.get("exif") or shared
-    xmp = texts.get(_XMP) or raw.get("xmp") or shared.partition(_xmp.JPEG_PREFIX)[2]
-    return Exif.from_bytes(exif), _xmp.as_utf8(xmp)
-
-
-def from_chunks(chunks: Sequence[Chunk]) -> Metadata:
-    """Return all the metadata."""
-    named, texts = dict(chunks), list(_texts(chunks, bool))
-    raw = _raw_profiles(dict(texts))
-    x, y, unit = struct.unpack_from(">IIB", named.get(b"pHYs", b"").ljust(9, b"\0"))
-    profile = _inflated(named.get(b"iCCP", b"").partition(b"\0")[2][1:], _MOST_BYTES)
+def from_chunks(chunks: Sequence[Chunk], *, has_palette: bool) -> Metadata:
+    """Return the metadata, with phrases on all other chunks."""
+    decoded = OF_PIXELS - {b"acTL"} - (set() if has_palette else {b"PLTE"})
+    named, texts, room = [], [], _MOST_BYTES
+    for name, body in chunks:
+        if name in (b"tEXt", b"zTXt", b"iTXt") and (found := _text(name, body, room)):
+            key, text, language = found
+            room -= len(text)
+            if key.startswith(_RAW) and (block := _raw_profile(text)):
+                named.append((f"raw {key[len(_RAW) :].lower()}", block))
+            elif _NO_PLAIN_TEXT.fullmatch(key):
+                named.append((f"text {key}", text))
+            else:
+                texts.append((key, as_text(text), language))
+        elif name == b"iCCP" and (profile := _inflated(body.partition(b"\0")[2][1:], room)):
+            room -= len(profile)
+            named.append(("profile", profile))
+        elif name not in decoded:
+            named.append((name.decode("latin-1"), body))
+    parts = Parts("PNG chunk", named)
+    x, y, unit = struct.unpack_from(">IIB", parts.take("pHYs").ljust(9, b"\0"))
+    colours = [(name, parts.take(name.decode())) for name in _COLOUR_CHUNKS]
+    # The profile "app1" is a JPEG segment, which may hold either EXIF or XMP.
+    prefix = f"{xmp.JPEG_NAME}\0".encode()
+    packet = parts.take(f"text {_XMP}") or parts.take("raw xmp")
+    packet = packet or b"".join(parts.take_all("raw app1", lambda body: body.startswith(prefix)))
     return Metadata(
-        profile or raw.get("icc") or raw.get("icm", b""),
-        *tags(chunks),
-        Iptc.from_blocks(raw.get("iptc", b""), raw.get("8bim", b"")),
+        parts.take("profile") or parts.take("raw icc") or parts.take("raw icm"),
+        Exif.from_bytes(parts.take("eXIf") or parts.take("raw exif") or parts.take("raw app1")),
+        packet.removeprefix(prefix),
+        Iptc.from_blocks(parts.take("raw iptc"), parts.take("raw 8bim")),
         dpi=(x * _METRES_PER_INCH, y * _METRES_PER_INCH) if unit else None,
-        comment="\n".join(as_text(text) for key, text in texts if key == "Comment"),
-        texts=tuple(
-            (key, as_text(text)) for key, text in texts if not _NO_PLAIN_TEXT.fullmatch(key)
-        ),
-        colour_chunks={name: named[name] for name in _COLOUR_CHUNKS if name in named},
-        notes=("left out the content credentials (C2PA)",) if b"caBX" in named else (),
+        comment="\n".join(map(as_text, parts.take_all("text Comment"))),
+        texts=tuple(texts),
+        colour_chunks={name: body for name, body in colours if body},
+        notes=(*parts.left_out(), *[ASPECT_RATIO] * (x != y and not unit), *trailer(chunks[-1][1])),
     )
 
 
@@ -68,39 +78,31 @@ def to_chunks(metadata: Metadata) -> Iterator[Chunk]:
     if block := metadata.iptc.to_bytes():
         text = f"\nIPTC profile\n{len(block):8}\n{block.hex(chr(10), -36)}\n"
         yield b"zTXt", f"{_RAW}iptc\0\0".encode() + zlib.compress(text.encode())
-    for key, text in (*metadata.texts, ("Comment", metadata.comment)):
-        if not text.isascii():
-            yield b"iTXt", key.encode("latin-1") + bytes(5) + text.encode()
-        elif text:
+    for key, text, language in (*metadata.texts, ("Comment", metadata.comment, _NO_LANGUAGE)):
+        if language != _NO_LANGUAGE or not text.isascii():
+            yield b"iTXt", key.encode("latin-1") + bytes(3) + language + text.encode()
+        elif text or key != "Comment":
             yield b"tEXt", f"{key}\0{text}".encode("latin-1")
 
 
-def _texts(chunks: Sequence[Chunk], wanted: Callable[[str], object]) -> Iterator[tuple[str, bytes]]:
-    """Yield the keyword and the text of the chunks wanted."""
-    room = _MOST_BYTES
-    for name, body in chunks:
-        if name not in (b"tEXt", b"zTXt", b"iTXt"):
-            continue
-        keyword, _, text = body.partition(b"\0")
-        if not wanted(key := keyword.decode("latin-1")):
-            continue
-        if name == b"zTXt":
-            text = _inflated(text[1:], room)
-        elif name == b"iTXt":
-            compressed, text = text.startswith(b"\1"), text[2:].split(b"\0", 2)[-1]
-            text = _inflated(text, room) if compressed else text
-        room -= len(text)
-        yield key, text
+def _text(name: bytes, body: bytes, room: int) -> tuple[str, bytes, bytes] | None:
+    """Return the keyword, text and language of a text chunk, unless it cannot be inflated."""
+    keyword, _, text = body.partition(b"\0")
+    language, is_compressed = _NO_LANGUAGE, name == b"zTXt"
+    if name == b"iTXt":
+        *fields, content = text[2:].split(b"\0", 2)
+        language = b"\0".join([*fields, b""]) if len(fields) == 2 else language
+        is_compressed, text = text.startswith(b"\1"), content
+    if is_compressed and not (text := _inflated(text[1:] if name == b"zTXt" else text, room)):
+        return None
+    return keyword.decode("latin-1"), text, language
 
 
-def _raw_profiles(texts: dict[str, bytes]) -> dict[str, bytes]:
-    """Return the blocks that stand in texts as a name, a length and hexadecimal digits."""
-    blocks = {}
-    for key, text in texts.items():
-        if key.startswith(_RAW) and (match := re.match(rb"\n?.*\n\s*\d+\n([\s\da-fA-F]*)", text)):
-            digits = b"".join(match[1].split()).decode()
-            blocks[key[len(_RAW) :].lower()] = bytes.fromhex(digits[: len(digits) // 2 * 2])
-    return blocks
+def _raw_profile(text: bytes) -> bytes:
+    """Return the block that stands in a text as a name, a length and hexadecimal digits."""
+    match = re.match(rb"\n?.*\n\s*\d+\n([\s\da-fA-F]*)", text)
+    digits = b"".join(match[1].split()).decode() if match else ""
+    return bytes.fromhex(digits[: len(digits) // 2 * 2])
 
 
 def _inflated(data: bytes, room: int) -> bytes:

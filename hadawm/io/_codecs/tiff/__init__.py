@@ -2,8 +2,9 @@
 
 import io
 import math
+import re
 from collections.abc import Iterable
-from itertools import chain
+from itertools import chain, islice
 from typing import Any, BinaryIO
 
 from PIL.ExifTags import Base
@@ -11,95 +12,94 @@ from tifffile import PHOTOMETRIC, TiffFile
 
 from hadawm._base.images import Image, channels, colour_channels
 from hadawm.io._codecs.reader import Reader, RefusalError
-from hadawm.io._codecs.tiff import colours as tiff_colours
-from hadawm.io._codecs.tiff import samples as tiff_samples
-from hadawm.io._metadata import ifd as _ifd
-from hadawm.io._metadata import xmp as _xmp
+from hadawm.io._codecs.tiff import colours, samples
+from hadawm.io._metadata import ifd
 from hadawm.io._metadata.exif import Exif
 from hadawm.io._metadata.iptc import Iptc
 from hadawm.io._metadata.record import Metadata
 
 # tifffile passes over a value that lies beyond the end of the file, and takes its default.
 _VITAL = frozenset([258, 273, 279, 320, 324, 325, 338, 339, 347, 529, 532, Base.InterColorProfile])
-# GeoTIFF's tags, then GDAL's metadata and value for "no data", and a sensor's RPC model.
-_GEO = {33550, 33920, 33922, 34264, 34735, 34736, 34737, 42112, 42113, 50844}
+# GeoTIFF's tags, then GDAL's metadata and a sensor's RPC model.
+_GEO = {33550, 33920, 33922, 34264, 34735, 34736, 34737, 42112, 50844}
+_NO_DATA = 42113
+_NUMBER = re.compile(rb"(?i)\s*[-+]?(\d+\.?\d*(e[-+]?\d+)?|\.\d+|nan|inf)\s*\0*")
+_BLOCKS = (Base.InterColorProfile, Base.XMLPacket, Base.IPTCNAA, Base.ImageResources, _NO_DATA)
+_CARRIED = {*_GEO, *_BLOCKS}
 _RAW = "it is a camera's raw file; develop it first"
-_LAYERS = 37724
 _THUMBNAIL_SIDE = 320
 _MOST_BYTES = 2**32 - 2**25
 
 
 class File(Reader):
-    """A TIFF file."""
-
     def open(self, file: BinaryIO) -> None:
-        """Find the pages."""
         self._file = file
         if file.read(11)[8:] == b"CR\2":
             raise RefusalError(_RAW)
-        parser = _ifd.Parser(file)
+        parser = ifd.Parser(file)
         directories = len(list(parser.pages(_VITAL)))
         self._file_size = parser.size
         file.seek(0)
         tiff: Any = TiffFile(file, is_ome=False)  # It would look for the rest of an OME set.
-        pages = [page.aspage() for page in tiff.pages]
+        pages = [page.aspage() for page in islice(tiff.pages, directories)]  # They may loop.
         if len(pages) < max(directories, 1):
             raise EOFError("a page is missing")
         if tiff.is_dng or any(page.is_reduced and page.subifds for page in pages):
             raise RefusalError(_RAW)
-        self._pages, self._masked = _pictures(pages), any(page.is_mask for page in pages)
+        self._pages = _pictures(pages)
+        kept = {page.offset for page in self._pages}
+        self._notes = [
+            "left out the transparency mask, which is a page of its own"
+            if page.is_mask
+            else "left out the thumbnail or overviews"
+            for page in pages
+            if page.offset not in kept
+        ]
         self.count = len(self._pages) if len(pages) > 1 else _slices(tiff, parser.size)
 
     def decode(self, index: int) -> Image:
         """Return a page, or a slice of those that follow the only one."""
         page = self._page(index)
         self.check_size(page.tilewidth, page.tilelength)
-        tiff_colours.check(page)
+        colours.check(page)
         shift = index * page.nbytes if len(self._pages) == 1 else 0
         self._check_whole(page, shift)
-        pixels = tiff_colours.interpreted(tiff_samples.read(self._file, page, shift), page)
+        pixels = colours.interpreted(samples.read(self._file, page, shift), page)
         return pixels[..., 0] if pixels.ndim == 3 and channels(pixels) == 1 else pixels
 
     def size(self, index: int) -> tuple[int, int]:
-        """Return the width and height of a page."""
         return self._page(index).imagewidth, self._page(index).imagelength
 
-    def tags(self, index: int) -> tuple[Exif, bytes]:
-        """Return the EXIF and the XMP of a page."""
-        exif = Exif.from_directory(_ifd.Parser(self._file), self._page(index).offset)
-        return exif, _xmp.as_utf8(self._block(index, Base.XMLPacket))
-
     def metadata(self, index: int) -> Metadata:
-        """Return the metadata of a page."""
-        page, (exif, xmp) = self._page(index), self.tags(index)
-        notes = list(tiff_colours.losses(page))
+        page = self._page(index)
+        tags = ifd.Parser(self._file).directory(page.offset, lambda _, tag: tag in _CARRIED)
+        profile, xmp, fields, resources, no_data = (
+            entry.data if isinstance(entry := tags.get(tag), ifd.Entry) else b"" for tag in _BLOCKS
+        )
+        if not (_NUMBER.fullmatch(no_data) and colours.keeps_values(page)):
+            no_data = b""
+            tags.pop(_NO_DATA, None)
+        exif = Exif.from_directory(ifd.Parser(self._file), page.offset, taken=tags)
+        notes = [*colours.losses(page), *dict.fromkeys(self._notes)]
         if page.is_shaped or page.is_imagej or page.is_ome:
             exif = exif.without(Base.ImageDescription)  # It describes the old file's layout.
-        if page.is_imagej or page.is_ome:
-            notes.append(f"left out the {'OME' if page.is_ome else 'ImageJ'} metadata")
-        if self._masked and not page.is_mask:
-            notes.append("left out the transparency mask, which is a page of its own")
-        if _LAYERS in page.tags:
-            notes.append("left out the Photoshop layers")
+            if not re.fullmatch(r'\{"shape": [\[\]\d, ]+\}', page.description):
+                program = "OME" if page.is_ome else "ImageJ" if page.is_imagej else "tifffile"
+                notes.append(f"left out the {program} metadata")
         converted = page.photometric in (PHOTOMETRIC.SEPARATED, PHOTOMETRIC.CIELAB)
         return Metadata(
-            b"" if converted else self._block(index, Base.InterColorProfile),
+            b"" if converted else profile,
             exif,
             xmp,
-            Iptc.from_blocks(*(self._block(index, n) for n in (Base.IPTCNAA, Base.ImageResources))),
-            _ifd.Parser(self._file).directory(page.offset, lambda _, tag: tag in _GEO),
-            band=tiff_colours.has_band(page),
+            Iptc.from_blocks(fields, resources),
+            {tag: entry for tag, entry in tags.items() if tag in _GEO},
+            no_data.rstrip(b"\0").decode(),
+            band=colours.has_band(page),
             notes=tuple(notes),
         )
 
     def _page(self, index: int) -> Any:
         return self._pages[min(index, len(self._pages) - 1)]
-
-    def _block(self, index: int, wanted: int) -> bytes:
-        """Return the bytes of a tag's value, whatever type it claims."""
-        parser = _ifd.Parser(self._file)
-        entry = parser.directory(self._page(index).offset, lambda _, tag: tag == wanted).get(wanted)
-        return entry.data if isinstance(entry, _ifd.Entry) else b""
 
     def _check_whole(self, page: Any, shift: int) -> None:
         """Refuse what the decoders would fill in with black, or with the bytes that follow."""
@@ -107,15 +107,14 @@ class File(Reader):
         needed = math.prod(page.chunked)
         if not 0 < needed <= len(spans) or max(map(sum, spans)) + shift > self._file_size:
             raise EOFError("it ends early")
-        sparse = (0, 0) if _GEO & set(page.tags.keys()) else None  # GDAL leaves out blank tiles.
-        if any(0 in span and span != sparse for span in spans[:needed]):
+        is_gdal = any(tag in page.tags for tag in (*_GEO, _NO_DATA))  # It leaves out blank tiles.
+        if any(0 in span and not (is_gdal and span == (0, 0)) for span in spans[:needed]):
             raise ValueError("a strip or tile is empty")
         if page.is_final and page.is_contiguous and sum(page.databytecounts) < page.nbytes:
             raise ValueError("a strip is too short")
 
 
 def encode(image: Image, metadata: Metadata, quality: None) -> bytes:
-    """Return the TIFF file of one page."""
     return encode_pages([(image, metadata)])
 
 
@@ -148,24 +147,25 @@ def encode_pages(pages: Iterable[tuple[Image, Metadata]]) -> bytes:
             extras.append(_entries(metadata))
     if not any(extras):
         return file.getvalue()
-    parser = _ifd.Parser(file)
-    own = [parser.directory(start, lambda *_: True) for start in list(_ifd.Parser(file).pages())]
+    parser = ifd.Parser(file)
+    own = [parser.directory(start, lambda *_: True) for start in list(ifd.Parser(file).pages())]
     for tags, extra_tags in zip(own, extras, strict=True):
         if Base.XResolution in extra_tags:
             del tags[Base.ResolutionUnit]
         tags |= extra_tags
-    return _ifd.with_directories(order, file.getvalue(), own)
+    return ifd.with_directories(order, file.getvalue(), own)
 
 
-def _entries(metadata: Metadata) -> _ifd.Directory:
+def _entries(metadata: Metadata) -> ifd.Directory:
     blocks = {
-        Base.InterColorProfile: (_ifd.UNDEFINED, metadata.profile),
-        Base.XMLPacket: (_ifd.BYTE, metadata.xmp),
-        Base.IPTCNAA: (_ifd.UNDEFINED, metadata.iptc.fields),
-        Base.ImageResources: (_ifd.BYTE, b"".join(metadata.iptc.resources.values())),
+        Base.InterColorProfile: (ifd.UNDEFINED, metadata.profile),
+        Base.XMLPacket: (ifd.BYTE, metadata.xmp),
+        Base.IPTCNAA: (ifd.UNDEFINED, metadata.iptc.fields),
+        Base.ImageResources: (ifd.BYTE, b"".join(metadata.iptc.resources.values())),
+        _NO_DATA: (ifd.ASCII, metadata.no_data.encode() + b"\0" if metadata.no_data else b""),
     }
     tags = metadata.exif.with_dpi(metadata.dpi).tags | metadata.geo
-    return tags | {tag: _ifd.blob(type_, data) for tag, (type_, data) in blocks.items() if data}
+    return tags | {tag: ifd.blob(type_, data) for tag, (type_, data) in blocks.items() if data}
 
 
 def _pictures(pages: list[Any]) -> list[Any]:

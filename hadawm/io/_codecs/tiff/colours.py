@@ -75,6 +75,12 @@ def has_band(page: Any) -> bool:
     return page.photometric in _AS_STORED and page.extrasamples[:1] == (EXTRASAMPLE.UNSPECIFIED,)
 
 
+def keeps_values(page: Any) -> bool:
+    """Return whether reading a page leaves the numbers as they are."""
+    is_plain = page.photometric in (PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.RGB) or decodes_to_rgb(page)
+    return is_plain and page.bitspersample in (8, 16, 32, 64)
+
+
 def losses(page: Any) -> Iterator[str]:
     """Yield a phrase for each thing that reading a page converts or leaves out."""
     if isinstance(page.bitspersample, int):

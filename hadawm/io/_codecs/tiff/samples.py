@@ -16,11 +16,11 @@ from tifffile import COMPRESSION, PHOTOMETRIC, PREDICTOR, TIFF
 
 from hadawm._base.images import Image
 from hadawm.io import _formats
-from hadawm.io._codecs.jpeg import segments as jpeg_segments
+from hadawm.io._codecs.jpeg import segments
 from hadawm.io._codecs.reader import require_codecs
 from hadawm.io._codecs.samples import unpack_bits
 from hadawm.io._codecs.tiff.colours import decodes_to_rgb, kind, unreadable
-from hadawm.io._metadata import ifd as _ifd
+from hadawm.io._metadata import ifd
 
 _BUILT_IN = {
     *(COMPRESSION.NONE, COMPRESSION.PACKBITS, COMPRESSION.LZMA),
@@ -178,10 +178,10 @@ def _jpeg(page: Any, pieces: list[bytes], count: int, columns: int, rows: int, t
     if count > 4:
         raise unreadable(page)
     for top, piece in zip(range(0, total, rows), pieces, strict=True):
-        segments, scan = jpeg_segments.split(piece)
-        height, width = jpeg_segments.frame(segments)[2:4]
+        header, scan = segments.split(piece)
+        height, width = segments.frame(header)[2:4]
         short = width < columns or height < min(rows, total - top)
-        if (short and not page.is_tiled) or piece.find(jpeg_segments.END, scan) < 0:
+        if (short and not page.is_tiled) or piece.find(segments.END, scan) < 0:
             raise EOFError("a strip ends early")  # libtiff would make up the rest.
     tags: dict[int, Any] = {Base.SamplesPerPixel: count, Base.BitsPerSample: 8}
     if decodes_to_rgb(page):
@@ -217,24 +217,24 @@ def _decompressed(
         Base.StripByteCounts: sizes,
         **tags,
     }
-    directory: _ifd.Directory = {
-        tag: _ifd.blob(_ifd.UNDEFINED, value)
+    directory: ifd.Directory = {
+        tag: ifd.blob(ifd.UNDEFINED, value)
         if isinstance(value, bytes)
-        else _ifd.numbers("<", _ifd.LONG, *np.ravel(value).tolist())
+        else ifd.numbers("<", ifd.LONG, *np.ravel(value).tolist())
         for tag, value in tags.items()
     }
-    data = _ifd.with_directories("<", b"".join([bytes(8), *pieces]), [directory])
+    data = ifd.with_directories("<", b"".join([bytes(8), *pieces]), [directory])
     return _loaded(data, (width, total))
 
 
 def _old_jpeg(file: BinaryIO, page: Any) -> Image:
     """Return a page in TIFF's withdrawn kind of JPEG, whose tags point all over the file."""
-    parser = _ifd.Parser(file)
+    parser = ifd.Parser(file)
     # Pillow would turn the picture upright, by either of these.
     unwanted = (Base.Orientation, Base.XMLPacket, Base.ExifOffset, Base.GPSInfo)
     directory = parser.directory(page.offset, lambda _, tag: tag not in unwanted)
     file.seek(0)
-    data = _ifd.with_directories(parser.order, file.read(), [directory])
+    data = ifd.with_directories(parser.order, file.read(), [directory])
     return np.atleast_3d(np.asarray(_loaded(data, (page.imagewidth, page.imagelength))))
 
 
