@@ -69,8 +69,9 @@ def embed_message(
     secret : str or bytes
         Not empty. It places, encrypts and authenticates the message.
     psnr : float, default 42.0
-        The least PSNR of the result, in decibels, from 20 to 70. Lower is more robust. A smooth
-        or coloured cover gets what it can hide, which is 1 to 4 dB above this.
+        The least PSNR of the result, in decibels, from 20 to 70. Lower is more robust. A cover gets
+        only what it hides, and a large one only what it needs: at the default, a small colour
+        photograph comes out at about 45 dB, and one of 3 megapixels at about 52.
     data_range : float, optional
         The value that counts as white, if that is not the dtype's. No result exceeds it.
 
@@ -87,6 +88,12 @@ def embed_message(
         If the cover is too small, the message too long, the secret empty or `psnr` out of
         range, or if the cover already carries another message under this secret. Also if this
         cover cannot hold the message at this PSNR: the error then names one that would do.
+
+    Warns
+    -----
+    UserWarning
+        If the cover is seen to carry a message under another secret, or a cropped one. The new
+        mark weakens that message, and erases one of over 32 bytes.
 
     Examples
     --------

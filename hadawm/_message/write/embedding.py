@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import functools
 import math
+import warnings
+from collections.abc import Sequence
 
+from hadawm._base.checks import Argument, Phrase, Size
 from hadawm._base.images import Image
 from hadawm._message.format.frame import Payload
 from hadawm._message.format.keys import FORMATS, TileKey
 from hadawm._message.format.zooming import zoom_for
-from hadawm._message.read import stages
-from hadawm._message.read.regions import Region
-from hadawm._message.read.search import Search
+from hadawm._message.write import earlier
+from hadawm._message.write.marking import Canvas
 from hadawm._message.write.writing import write
 
 _LEAST_SIDE = 88
@@ -23,11 +24,14 @@ _ROUNDING_PSNR = 54
 def embed(
     image: Image, white: float, data: bytes, is_text: bool, secret: bytes, psnr: float
 ) -> Image:
-    """Return a marked copy of `image`, or raise a ValueError that says why there is none."""
+    """Return a marked copy of `image`, or raise a ValueError that says why there is none.
+
+    Call this from the public function itself, so that a warning points at the user's line.
+    """
     height, width = image.shape[:2]
     if min(height, width) < _LEAST_SIDE:
-        least = f"{_LEAST_SIDE}×{_LEAST_SIDE}"
-        raise ValueError(f"cover must be at least {least} pixels, got {height}×{width}")
+        least = f"cover must be at least {_LEAST_SIDE}×{_LEAST_SIDE} pixels, got "
+        raise ValueError(Phrase(least, Size(height, width)))
     keys = [TileKey(secret, kind) for kind in FORMATS]
     most = FORMATS[0].CAPACITIES[-1]
     if len(data) > most:
@@ -35,22 +39,39 @@ def embed(
         raise ValueError(f"message must be at most {most} bytes{unit}, got {len(data)}")
 
     payload = Payload(data, is_text, zoom_for(height, width))
+    canvas = Canvas(image, white, payload.zoom)
+    found = earlier.find(canvas, keys)
     # Two messages in one place would each erase half of the other, and either might be read.
-    earlier = Search(Region.whole(image, white), keys, stages.FULL.only("unmoved")).next_reading()
-    if earlier is not None and earlier.payload != payload:
+    if found.payload not in (None, payload):
         raise ValueError(
             "cover already carries another message under this secret; "
             "mark the original, or use another secret"
         )
-    attempt = functools.partial(write, image, white, keys, payload)
-    if (marked := attempt(psnr)) is not None:
-        return marked
-    lower = range(math.ceil(psnr) - 3, LEAST_PSNR - 1, -3)
-    enough = next((decibels for decibels in lower if attempt(decibels) is not None), None)
+    if (marked := write(canvas, keys, payload, psnr)) is None:
+        raise ValueError(_why_not(canvas, keys, payload, psnr))
+    if found.has_other_tile:
+        warnings.warn(
+            "cover already carries a message, under another secret or cropped; the two weaken "
+            "each other, and the earlier one is lost if it is over 32 bytes long or the cover is "
+            "small, so check that it still reads, or mark the original",
+            stacklevel=3,
+        )
+    return marked
+
+
+def _why_not(canvas: Canvas, keys: Sequence[TileKey], payload: Payload, psnr: float) -> Phrase:
+    """Say why a cover does not hold a message, and name a lower PSNR at which it does."""
     cause, remedy = "is too small or too noisy", "a larger cover"
-    if image.dtype == "uint8" and psnr > _ROUNDING_PSNR:
+    if canvas.cover.dtype == "uint8" and psnr > _ROUNDING_PSNR:
         cause, remedy = "has too few gray levels", "a 16-bit or float cover"
-    raise ValueError(
-        f"cover of {height}×{width} {cause} to hold {len(data)} bytes at psnr={psnr:g}; "
-        f"use {remedy}" + ("" if enough is None else f", or psnr={enough}")
+    reason = Phrase(
+        "cover of ",
+        Size(*canvas.cover.shape[:2]),
+        f" {cause} to hold {len(payload.data)} bytes at ",
+        Argument("psnr", f"{psnr:g}"),
+        f"; use {remedy}",
     )
+    for lower in range(math.ceil(psnr) - 3, LEAST_PSNR - 1, -3):
+        if write(canvas, keys, payload, lower) is not None:
+            return Phrase(reason, ", or ", Argument("psnr", lower))
+    return reason

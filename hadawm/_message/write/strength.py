@@ -1,33 +1,68 @@
-"""How strong the mark may be, from place to place and as a whole."""
+"""How strong the mark may be, from place to place and as a whole.
+
+The constants were tuned for reads against visibility, on photographs and screenshots.
+``docs/method/strength.rst`` gives the method, and the message benchmarks measure it.
+"""
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from hadawm._message.format.tile import Plane
+from hadawm._message.format.zooming import zoom_for
 
-CELL = 4
+CELL_SIDE = 4
+"""The side of the squares of the tile's pixels that each have one weight."""
+
+DEFAULT_PSNR = 42
+"""The setting, in decibels, at which the limits of this module hold. Others scale them."""
 
 TINT = -0.9
 """Chroma's deviation over luma's. Brighter pixels turn yellower, so the errors partly cancel."""
 
-# SSIM's constant for contrast, and the SSIM that the mark may cost at 42 dB.
-_CONTRAST, _LOSS = (0.03 * 255) ** 2, 0.018
-# In a colour cover of this exposure, luma gets this share of the squared error that is allowed.
-_USUAL_EXPOSURE, _COLOUR_SHARE = 0.003, 0.645
-# A cover is flat if so much of it strays less than so many gray levels from a plane.
-_FLAT_AREA, _FLAT_LEVELS = 0.9, 0.6
-_FLAT_SHARE = 0.4
+# A cell's weight is (σ + floor) / (1 + (σ / edge)²), for its deviation σ. These are the floor and
+# the edge, in gray levels. A large cover's mark is spread more evenly, which reads better once the
+# picture has been shrunk.
+_WEIGHTING, _LARGE_WEIGHTING = (3, 26), (6, 20)
+# SSIM's constant for contrast, and the SSIM that the mark may cost.
+_SSIM_CONTRAST, _SSIM_LOSS = (0.03 * 255) ** 2, 0.018
+# A colour cover of the usual exposure gives luma this share of the squared error that is allowed.
+# The share falls as this power of the exposure.
+_USUAL_EXPOSURE, _COLOUR_SHARE, _EXPOSURE_POWER = 0.003, 0.645, 0.35
+# Between these settings, in decibels, that share grows by so many decibels: the mark is too faint
+# to be seen there, and needs all the power that it can get.
+_FAINT_PSNRS, _FAINT_BOOST = (44, 49), 2
+
+# A cover is blank if so much of it strays less than so many gray levels from a plane.
+_BLANK_AREA, _BLANK_LEVELS = 0.98, 0.6
+# The least share of the squared error that a blank cover gets.
+_BLANK_SHARE = 0.4
+
+# On a large cover, chroma falls from its usual strength at this luma to this part of it at black.
+_FULL_TINT_LUMA, _BLACK_TINT = 128, 0.2
+
+# A cover is large if it has more pixels than this, which is a little more than 768×512.
+_LARGE_PIXELS = 2**19
+# A piece of any cover must still be readable, so the power is never cut by more than this factor.
+_MOST_SPARE = 8
+# At this setting, in decibels, the user wants robustness above all, and the power is not cut.
+_STRONG_PSNR = 30
 
 
-class Strength(NamedTuple):
-    """The deviation of the change to luma in each cell of 4×4 pixels, in 8-bit gray levels."""
+class Masking(NamedTuple):
+    """How well a cover hides a mark."""
 
     weights: Plane
-    is_flat: bool
-    """Whether the cover lacks the texture that carries a fine mark past a codec's rounding."""
+    """The mark's relative deviation in each cell. Their mean square is 1."""
+    tint: Plane | None
+    """The part of the usual chroma that each cell takes, or None if all take the whole."""
+    exposure: float
+    """The SSIM that the mark costs for each squared gray level of its power."""
+    is_blank: bool
+    """Whether the cover lacks the detail that carries a fine mark past a codec's rounding."""
 
 
 def squared_error(psnr: float) -> float:
@@ -35,48 +70,80 @@ def squared_error(psnr: float) -> float:
     return 255**2 / 10 ** (psnr / 10)
 
 
-def choose(luma: Plane, psnr: float, has_colour: bool, clipped: float) -> Strength:
-    """Return the strength that a cover hides, if a share `clipped` of its values is at a limit.
+def most_spare(height: int, width: int) -> float:
+    """Return the largest factor by which the power may be cut on a cover of this size.
+
+    The reader sums over all pixels, so twice as many need about half of the power. An enlarged
+    tile needs less again, since codecs keep more of coarse detail.
+    """
+    spare = height * width / _LARGE_PIXELS * math.sqrt(zoom_for(height, width))
+    return min(max(spare, 1), _MOST_SPARE)
+
+
+def masking(luma: Plane, is_large: bool) -> Masking:
+    """Return how well a cover hides a mark, from its luma at the tile's resolution.
 
     The weight rises with the local deviation, then falls again: at a sharp edge a strong mark
     shows as a halo, and the reader learns little there.
     """
     mean, variance = _moments(luma)
-    weights = (np.sqrt(variance) + 3) / (1 + variance / np.float32(26**2))
+    floor, edge = _LARGE_WEIGHTING if is_large else _WEIGHTING
+    weights = (np.sqrt(variance) + floor) / (1 + variance / edge**2)
     # Next to black, the least change of brightness costs much SSIM.
     weights *= np.minimum(np.float32(0.6) + np.float32(0.04) * mean, 1)
     weights /= np.sqrt(np.mean(weights**2))
-    # The SSIM that each unit of the mark's power costs.
-    exposure = float(np.mean(weights**2 / (2 * variance + np.float32(_CONTRAST))))
-    share = _LOSS / exposure / squared_error(42)
-    if has_colour:
-        # A mark that is faint anyway need not hold back.
-        faint = 10 ** (0.04 * min(max(psnr - 44, 0), 5))
-        share = min(share, faint * _COLOUR_SHARE * (_USUAL_EXPOSURE / exposure) ** 0.35)
-    if is_flat := _is_flat(luma):
-        # A codec's output is clipped too, which halves what is left of the mark.
-        share = max(share, _FLAT_SHARE * (1 + 3 * clipped))
-    return Strength(weights * np.float32(share * squared_error(psnr)) ** 0.5, is_flat)
+    exposure = float(np.mean(weights**2 / (2 * variance + np.float32(_SSIM_CONTRAST))))
+    # A step of chroma changes the hue of a dark colour far more than that of a bright one.
+    tint = np.minimum(_BLACK_TINT + (1 - _BLACK_TINT) / _FULL_TINT_LUMA * mean, 1)
+    return Masking(weights, tint if is_large else None, exposure, _is_blank(luma))
 
 
-def _is_flat(luma: Plane) -> bool:
+def luma_power(
+    cover: Masking, psnr: float, has_colour: bool, clipped: float, spare: float = 1.0
+) -> float:
+    """Return the mean square of the change to luma, in 8-bit gray levels.
+
+    `clipped` is the share of the cover's values that are black or white. The power at the default
+    setting is divided by `spare`. Other settings are cut by less, such that a lower `psnr` always
+    gives more power.
+    """
+
+    def hidden(setting: float) -> float:
+        share = _SSIM_LOSS / cover.exposure / squared_error(DEFAULT_PSNR)
+        if has_colour:
+            boost = 10 ** (float(np.interp(setting, _FAINT_PSNRS, (0, _FAINT_BOOST))) / 10)
+            exposed = (_USUAL_EXPOSURE / cover.exposure) ** _EXPOSURE_POWER
+            share = min(share, boost * _COLOUR_SHARE * exposed)
+        if cover.is_blank:
+            # A codec's output is clipped too, which halves what is left of the mark.
+            share = max(share, _BLANK_SHARE * (1 + 3 * clipped))
+        return share * squared_error(setting)
+
+    power = hidden(psnr)
+    if psnr > DEFAULT_PSNR:
+        return power / (1 + (spare - 1) * power / hidden(DEFAULT_PSNR))
+    return float(power / spare ** np.interp(psnr, (_STRONG_PSNR, DEFAULT_PSNR), (0, 1)))
+
+
+def _is_blank(luma: Plane) -> bool:
+    """Say whether nearly all of some 4,000 small squares have their corners in one plane."""
     step = max(round(luma.size**0.5 / 64), 1)
     twist = luma[:-3:step, :-3:step] + luma[3::step, 3::step]
     twist -= luma[3::step, :-3:step] + luma[:-3:step, 3::step]
-    return bool(np.mean(abs(twist) < 2 * _FLAT_LEVELS) > _FLAT_AREA)
+    return bool(np.mean(abs(twist) < 2 * _BLANK_LEVELS) > _BLANK_AREA)
 
 
 def _moments(plane: Plane) -> tuple[Plane, Plane]:
     """Return the mean and the variance in and around each cell."""
-    rows, columns = plane.shape[0] // CELL, plane.shape[1] // CELL
-    strips = plane[: rows * CELL, : columns * CELL].reshape(rows, CELL, -1)
+    rows, columns = plane.shape[0] // CELL_SIDE, plane.shape[1] // CELL_SIDE
+    strips = plane[: rows * CELL_SIDE, : columns * CELL_SIDE].reshape(rows, CELL_SIDE, -1)
     moments = np.zeros((2, rows, columns), np.float32)
     for moment, sums in zip(
         moments, (strips.sum(axis=1), np.einsum("ijk,ijk->ik", strips, strips)), strict=True
     ):
-        for column in range(CELL):
-            moment += sums[:, column::CELL]
-    moments /= np.float32(CELL**2)
+        for column in range(CELL_SIDE):
+            moment += sums[:, column::CELL_SIDE]
+    moments /= np.float32(CELL_SIDE**2)
     for view in (moments, moments.swapaxes(1, 2)):
         step = np.diff(view, axis=1) / np.float32(6)
         view[:, :-1] += step

@@ -13,26 +13,26 @@ from hadawm._message.format.tile import RADIUS, sample
 from hadawm._message.read import stages
 from hadawm._message.read.regions import Region
 from hadawm._message.read.search import Search
-from hadawm._message.write.marking import mark
+from hadawm._message.write.marking import Canvas
+from hadawm._message.write.rehearsal import spare_power
 
 
-def write(
-    cover: Image, white: float, keys: Sequence[TileKey], payload: Payload, psnr: float
-) -> Image | None:
+def write(canvas: Canvas, keys: Sequence[TileKey], payload: Payload, psnr: float) -> Image | None:
     """Return a marked copy from which `payload` has been read, or None if there is none.
 
     A cover that is too small or busy for the usual mark gets all of the PSNR, and more of the
     fine harmonics, where a picture is weakest. Format 1 has finer ones still, and so holds a
     message in some small gray covers that nothing else does.
     """
+    spare = spare_power(canvas, len(keys[0].cipher.seal(payload)))
     usual, finer = np.ones_like(RADIUS), np.sqrt(1 + (RADIUS / 13) ** 6)
     drafts = [(keys[0], usual, False), (keys[0], finer, True)]
     for key, emphasis, in_full in drafts + [(key, usual, True) for key in keys[1:]]:
         tile = sample((key.layout.pilots + key.data(payload)) * emphasis, key.format.PERIOD)
-        marked = mark(cover, white, tile, payload.zoom, psnr, in_full=in_full)
+        marked = canvas.mark(tile, psnr, in_full=in_full, spare=spare)
         # While a stronger draft is to be had, one that is only just readable will not do.
         strategy = stages.FULL.only("unmoved", "faint") if in_full else stages.FULL.only("unmoved")
-        reading = Search(Region.whole(marked, white), [key], strategy).next_reading()
+        reading = Search(Region.whole(marked, canvas.white), [key], strategy).next_reading()
         if reading is not None and reading.payload == payload:
             return marked
     return None

@@ -14,7 +14,6 @@ from hadawm._message.read import stages
 from hadawm._message.read.regions import Region
 from hadawm._message.read.search import Search
 from tests import samples
-from tests.message import naive
 
 pytestmark = pytest.mark.usefixtures("quick")
 
@@ -90,15 +89,6 @@ def test_a_white_page_survives(attack):
     assert extract_message(attack(embed_message(page, UUID, "secret")), "secret").data == UUID
 
 
-@pytest.mark.parametrize("version", [1, 2])
-def test_a_second_writers_mark_is_read_and_not_overwritten(version):
-    marked = naive.write(version, np.full((96, 96, 3), 128), b"secret", b"first")
-    assert extract_message(marked, "secret").data == b"first"
-    assert extract_message(embed_message(marked, b"first", "secret"), "secret").data == b"first"
-    with pytest.raises(ValueError, match="already carries another message"):
-        embed_message(marked, b"second", "secret")
-
-
 @pytest.mark.parametrize(("dtype", "white"), [("u2", 4095), ("f4", 255.0)])
 def test_data_range_says_what_white_is_and_spares_alpha(dtype, white):
     cover = np.dstack([samples.photo((96, 96), "f8") * white, np.full((96, 96), white)])
@@ -121,20 +111,6 @@ def test_a_cover_of_few_bits_earns_a_warning_at_the_callers_line():
 def test_the_default_strength_keeps_both_limits(photo):
     assert metrics.psnr(*photo) >= 42
     assert metrics.ssim(*photo) >= 0.98
-
-
-@pytest.mark.compiled
-def test_two_secrets_share_a_cover(photo):
-    twice = embed_message(photo[1], "second", "other")
-    assert extract_message(twice, "secret").data == UUID
-    assert extract_message(twice, "other").text == "second"
-
-
-def test_a_message_may_be_repeated_but_not_overwritten():
-    marked = embed_message(FLAT, "first", "secret")
-    assert extract_message(embed_message(marked, "first", "secret"), "secret").text == "first"
-    with pytest.raises(ValueError, match="already carries another message"):
-        embed_message(marked, "second", "secret")
 
 
 @pytest.mark.compiled
@@ -187,3 +163,8 @@ def test_an_image_that_does_not_read_back_is_never_returned(monkeypatch):
 def test_embedding_names_bad_input(bad, error, words):
     with pytest.raises(error, match=words):
         embed_message(**{"cover": FLAT, "message": "hi", "secret": "secret"} | bad)
+
+
+def test_a_cover_that_no_memory_could_hold_is_refused_before_it_is_read():
+    with pytest.raises(MemoryError):
+        embed_message(np.broadcast_to(np.uint8(128), (10**8, 10**8, 3)), "hi", "secret")

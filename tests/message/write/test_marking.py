@@ -12,7 +12,7 @@ pytestmark = pytest.mark.usefixtures("quick")
 
 
 def mark(cover, zoom=1, psnr=42):
-    return marking.mark(cover, peak(cover.dtype), TILE, zoom, psnr)
+    return marking.Canvas(cover, peak(cover.dtype), zoom).mark(TILE, psnr)
 
 
 def change(cover, zoom=1, layer=0):
@@ -21,7 +21,7 @@ def change(cover, zoom=1, layer=0):
 
 
 def grain(shape, level=0.5):
-    """Return just enough texture for a cover not to count as flat."""
+    """Return just enough texture for a cover not to count as blank."""
     return level - np.random.default_rng(0).random(shape) / 80
 
 
@@ -39,7 +39,7 @@ def test_a_cover_gains_the_enlarged_layers_from_its_top_left(zoom, thin_bands):
         assert sign * likeness(change(cover, zoom, layer), repeated) > 0.99
 
 
-def test_a_flat_cover_gets_the_coarser_tile_in_luma():
+def test_a_blank_cover_gets_the_coarser_tile_in_luma():
     assert likeness(change(np.full((90, 90), 0.5)), TILE[1]) > 0.999
 
 
@@ -97,3 +97,29 @@ def test_texture_takes_more_than_a_flat_area_or_a_sharp_edge():
     cover = (128 + deviations * rng.choice([-1, 1], (88, 96))).astype(np.uint8)
     flat, texture, edges = (part.std() for part in np.split(change(cover), 3, axis=1))
     assert texture > 2 * max(flat, edges)
+
+
+def test_a_tile_of_any_shape_is_repeated_and_a_canvas_takes_one_after_another():
+    cover, tile = grain((88, 120)), TILE[:, :88, :50]
+    canvas = marking.Canvas(cover, 1, 1)
+    first = canvas.mark(tile, 42)
+    assert likeness(first - cover, np.tile(tile[0], 3)[:, :120]) > 0.99
+    assert np.array_equal(canvas.mark(tile, 42), first)
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize(("side", "least", "most"), [(700, 0.8, 1), (800, 0.25, 0.4)])
+def test_the_dark_parts_of_a_large_cover_get_little_colour(side, least, most):
+    cover = grain((side, side, 3), 0.7)
+    cover[:, : side // 2] -= 0.6
+    luma, chroma = (np.hsplit(change(cover, layer=layer), 2) for layer in (0, 1))
+    dark, bright = (tint.std() / light.std() for light, tint in zip(luma, chroma, strict=True))
+    assert bright == pytest.approx(0.9, abs=0.05)
+    assert least < dark < most
+
+
+def test_a_screen_with_a_few_lines_on_it_does_not_count_as_blank():
+    screen = np.full((180, 180), 0.2)
+    assert marking.Canvas(screen, 1, 1).masking.is_blank
+    screen[80:90] = grain((10, 180), 0.9)
+    assert not marking.Canvas(screen, 1, 1).masking.is_blank

@@ -45,6 +45,10 @@ class Fold:
         self.spectrum = spectrum
         self._deviation = np.sqrt(_local_power(spectrum, 1e-3))
 
+    def levelled(self) -> Spectrum:
+        """Return each harmonic over the deviation of those around it."""
+        return np.asarray(self.spectrum / self._deviation)
+
     def match(self, known: Spectrum) -> float:
         """Return how well an aligned fold matches part of a tile, in deviations of chance."""
         count = min(len(known), len(self.spectrum))

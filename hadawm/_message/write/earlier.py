@@ -1,0 +1,102 @@
+"""The marks that a cover already carries. A new one in the same pixels would erase half of each."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hadawm._message.format.format2 import Format2
+from hadawm._message.format.frame import Payload
+from hadawm._message.format.keys import TileKey
+from hadawm._message.format.tile import ACROSS, DOWN, RADIUS, Plane, Spectrum
+from hadawm._message.read import stages
+from hadawm._message.read.align import meshes
+from hadawm._message.read.align.folds import Fold
+from hadawm._message.read.align.tracking import Track
+from hadawm._message.read.regions import Region
+from hadawm._message.read.search import Search
+from hadawm._message.read.whitening import BLOCK, Whitened, whiten
+from hadawm._message.write.marking import Canvas
+
+# A cover of fewer pixels is whitened on 16 grids of blocks, and any other on one.
+_SMALL_PIXELS = 70_000
+_STRIP_ROWS = 8 * BLOCK
+# The least match with the secret's pilots, in deviations of chance, for which the reader is run.
+# About one unmarked cover in 100 reaches it.
+_LEAST_MATCH = 3.0
+# The harmonics in which a tile of format 2 is strong.
+_BAND = (RADIUS > 4) & (RADIUS < 20) & (DOWN != 0) & (ACROSS != 0)
+# The least agreement between the two halves of a cover that shows a tile, in deviations of chance.
+# Unmarked photographs and screenshots stay below 4.
+_LEAST_AGREEMENT = 5.5
+# Rows of text and other patterns can repeat with the tile's period too. But a tile spreads its
+# power over its harmonics and its pixels at least about as evenly as noise. For noise, the median
+# power of a harmonic is 0.69 of the mean, and the kurtosis of the pixels is 3.
+_LEAST_MEDIAN_POWER, _MOST_KURTOSIS = 0.65, 5.5
+
+
+class Earlier(NamedTuple):
+    """What a cover carries."""
+
+    payload: Payload | None
+    """An unmoved message under the writer's own secret."""
+    has_other_tile: bool
+    """Whether there is a tile that this secret does not open where it lies."""
+
+
+def find(canvas: Canvas, keys: Sequence[TileKey]) -> Earlier:
+    """Return what a cover carries, given a secret's key in each format."""
+    whitened = _whiten(canvas.layers)
+    halves = _fold_halves(whitened)
+
+    def shows(key: TileKey) -> bool:
+        if key.format is Format2:
+            fold = Fold(halves[0] + halves[1])
+        else:
+            track = Track.everywhere(meshes.upright(key.format.PERIOD), whitened.shape)
+            fold = track.fold(whitened[: key.format.LAYERS])
+        return fold.match(key.layout.pilots) > _LEAST_MATCH
+
+    if shown := list(filter(shows, keys)):
+        steps = (step.name for step in stages.FULL.steps)
+        strategy = stages.FULL.only("unmoved", "upright", "faint", *steps)
+        reading = Search(Region.whole(canvas.cover, canvas.white), shown, strategy).next_reading()
+        if reading is not None:
+            return Earlier(reading.payload, has_other_tile=False)
+    return Earlier(None, any(map(_is_tile, *halves)))
+
+
+def _whiten(layers: Plane) -> Whitened:
+    """Whiten a small cover finely, and any other in strips, which stay in the cache."""
+    if layers[0].size < _SMALL_PIXELS:
+        return whiten(layers, step=2)
+    strips = np.split(layers, range(_STRIP_ROWS, layers.shape[1], _STRIP_ROWS), axis=1)
+    return np.concatenate([whiten(strip, step=BLOCK) for strip in strips], axis=1)
+
+
+def _fold_halves(whitened: Whitened) -> tuple[Spectrum, Spectrum]:
+    """Return the sum of the repeats of format 2 in each half of a cover's longer side."""
+    rows, columns = meshes.cells(whitened.shape)
+    mesh = meshes.lay(meshes.upright(Format2.PERIOD), rows, columns)
+    first = np.zeros((rows, columns), np.float32)
+    first[np.s_[: rows // 2] if rows > columns else np.s_[:, : columns // 2]] = 1
+    return meshes.fold(whitened, mesh, first), meshes.fold(whitened, mesh, 1 - first)
+
+
+def _is_tile(first: Spectrum, second: Spectrum) -> bool:
+    """Say whether one layer of both halves holds the same tile, under whichever secret."""
+    from scipy import fft
+
+    # Only the phases are compared, so that a few strong harmonics cannot decide.
+    cosines = np.cos(np.angle(first[_BAND]) - np.angle(second[_BAND]))
+    if cosines.sum() < _LEAST_AGREEMENT * math.sqrt(cosines.size / 2):
+        return False
+    harmonics = _BAND * Fold((first + second)[None]).levelled()[0]
+    power, squares = abs(harmonics[_BAND]) ** 2, fft.irfft2(harmonics) ** 2
+    return bool(
+        np.median(power) > _LEAST_MEDIAN_POWER * power.mean()
+        and np.mean(squares**2) < _MOST_KURTOSIS * squares.mean() ** 2
+    )
