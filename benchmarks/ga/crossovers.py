@@ -1,12 +1,13 @@
-"""The paper's Table 2 beside ours, both readings of X, and X against the rest, early and late."""
+"""The paper's Table 2 beside ours, and what each crossover is worth, on logos and elsewhere."""
 
 import numpy as np
 
 from benchmarks import common
-from benchmarks.ga import plots, table_2
+from benchmarks.ga import plots, problems, table_2
 from hadawm import ga
 
 CROSSOVERS = "OX", "PMX", "CX", "ER", "X", "X-positions"
+POPULATION, CHILDREN = 20, 3
 
 
 def beside_the_paper(logo, comparison):
@@ -33,7 +34,7 @@ def readings_of_x(logo):
     yield {"Reading": "X in the paper", **table_2.published_row("STOP", "X")}
     for suffix, pixels in (("", logo), (", logo shuffled", shuffled)):
         for crossover in ("X", "X-positions"):
-            finals = table_2.finals_of(pixels, crossover)
+            finals, _ = table_2.finals_of(pixels, crossover)
             yield {"Reading": crossover + suffix, **table_2.judged_row("STOP", "X", finals)}
 
 
@@ -50,12 +51,36 @@ def against_x(comparisons):
     rows = {}
     for logo, comparison in comparisons.items():
         tests = {(test["better"], test["worse"]): test for test in comparison.tests()}
+        spent = {row["crossover"]: f"{row['evaluations']:,.0f}" for row in comparison.records}
         for name, runs in pooled(comparison).items():
-            row = rows.setdefault(name, {"Crossover": name.replace("random", "random search")})
+            row = rows.setdefault(
+                name, {"Crossover": table_2.label(name), "Evaluations": spent[name]}
+            )
             row[f"{logo}: mean NC"] = f"{runs[:, -1].mean():.4f}"
             if test := tests.get(("X", name)) or tests.get((name, "X")):
                 wins = test["wins"] if test["better"] == "X" else 1 - test["wins"]
                 row |= {f"{logo}: X wins": f"{wins:.0%}", f"{logo}: p": f"{test['p_holm']:.1g}"}
+    return list(rows.values())
+
+
+def against_mutation_alone(comparisons):
+    """Return each cell's mean final NC: bold if its mutation alone is worse, italic if better."""
+    rows = {}
+    for logo, comparison in comparisons.items():
+        differences = table_2.significant(comparison, "both")
+        for record in comparison.records:
+            crossover, mutation = record["crossover"], record["mutation"]
+            if crossover == "random":
+                continue
+            both, alone = f"{crossover}+{mutation}", f"none+{mutation}"
+            text = f"{record['av_final']:.4f}"
+            if (both, alone) in differences:
+                text = f"**{text}**"
+            elif (alone, both) in differences:
+                text = f"*{text}*"
+            row = {"Logo": logo, "Crossover": table_2.label(crossover)}
+            row["Evaluations"] = f"{record['evaluations']:,.0f}"
+            rows.setdefault((logo, crossover), row)[mutation] = text
     return list(rows.values())
 
 
@@ -71,21 +96,28 @@ def main():
 
     curves = {}
     for generations, runs in ((50, table_2.RUNS), (arguments.long, 10)):
-        options = {"crossovers": CROSSOVERS, "generations": generations, "runs": runs, "rng": 0}
+        # Mutation alone breeds one child in a generation, so it gets three times as many of them.
+        budget = POPULATION + CHILDREN * generations
+        options = {"crossovers": [None, *CROSSOVERS], "evaluations": budget, "runs": runs, "rng": 0}
         comparisons = {name: ga.compare(logo, **options) for name, logo in logos.items()}
         for name, comparison in comparisons.items():
-            title, stem = f"{name}, {generations} generations", f"ga-{name.lower()}-{generations}"
+            title, stem = f"{name}, {budget} evaluations", f"ga-{name.lower()}-{generations}"
             common.report(title, comparison.records, out / f"{stem}.csv")
-            curves[name, generations] = pooled(comparison)
+            curves[name, budget] = pooled(comparison)
         if generations == 50:
             for name, comparison in comparisons.items():
                 rows = list(beside_the_paper(name, comparison))
                 common.report(f"Table 2, {name}", rows, out / f"ga-table-2-{name.lower()}.csv")
             common.save(plots.finals(comparisons), out / "ga-final.png")
-        title = f"Against X after {generations} generations"
+        title = f"Against X after {budget} evaluations"
         common.report(title, against_x(comparisons), out / f"ga-against-x-{generations}.csv")
-    common.save(plots.convergence(curves), out / "ga-convergence.png")
+        title, rows = "Against mutation alone", against_mutation_alone(comparisons)
+        common.report(title, rows, out / f"ga-mutation-alone-{generations}.csv")
+    common.save(plots.convergence(curves, POPULATION), out / "ga-convergence.png")
     common.save(plots.negative(common.LOGOS), out / "ga-negative.png")
+
+    rows = list(problems.crossovers_compared())
+    common.report("Per cent above the optimum", rows, out / "ga-problems.csv")
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ AVERAGED = 20
 
 # Okabe and Ito's palette, which stays apart under colour blindness.
 COLOURS = {
+    "none": "#000000",
     "OX": "#0072b2",
     "PMX": "#009e73",
     "CX": "#e69f00",
@@ -22,20 +23,21 @@ COLOURS = {
 }
 
 
-def convergence(curves):
+def convergence(curves, population):
     """Draw the median best NC, in a band that holds 80% of the runs.
 
-    `curves` maps (logo, generations) to the histories pooled by crossover.
+    `curves` maps (logo, evaluations) to the histories pooled by crossover.
     """
     figure, axes = common.subplots(2, 2, size=(8, 6))
-    for axis, ((name, generations), groups) in zip(axes.flat, curves.items(), strict=True):
+    for axis, ((name, budget), groups) in zip(axes.flat, curves.items(), strict=True):
         for crossover, histories in groups.items():
             low, median, high = np.percentile(histories, [10, 50, 90], axis=0)
             colour = COLOURS[crossover]
-            axis.fill_between(range(generations + 1), low, high, color=colour, alpha=0.15, lw=0)
-            axis.plot(median, color=colour, label=crossover)
-        axis.set(title=f"{name}, {generations:,} generations", xlabel="generation", ylabel="NC")
-    figure.legend(*axis.get_legend_handles_labels(), loc="outside upper center", ncols=7)
+            spent = np.linspace(population, budget, median.size)
+            axis.fill_between(spent, low, high, color=colour, alpha=0.15, lw=0)
+            axis.plot(spent, median, color=colour, label=table_2.label(crossover))
+        axis.set(title=f"{name}, {budget:,} evaluations", xlabel="evaluations", ylabel="NC")
+    figure.legend(*axis.get_legend_handles_labels(), loc="outside upper center", ncols=4)
     return figure
 
 
@@ -58,11 +60,13 @@ def finals(comparisons):
                 whiskerprops=line,
                 medianprops=line,
             )
-            if cell[0] != "random":
+            if cell[0] not in ("none", "random"):
                 published = table_2.cell(name, *cell)["av_final"]
                 (dot,) = axis.plot(place, published, "k.")
-        axis.set_xticks([np.mean(group) for group in places.values()], list(places))
-        axis.set(title=name, ylabel="final NC")
+        labels = [table_2.label(crossover).replace(" ", "\n") for crossover in places]
+        axis.set_xticks([np.mean(group) for group in places.values()], labels)
+        evaluations = result.records[0]["evaluations"]
+        axis.set(title=f"{name}, {evaluations:.0f} evaluations", ylabel="final NC")
     figure.legend([dot], ["the paper's mean"], loc="outside upper right", frameon=False)
     return figure
 

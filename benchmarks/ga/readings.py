@@ -30,20 +30,22 @@ READINGS_OF_CX = {
 
 def readings_of_cx():
     for name in ("STOP", "FAMA"):
-        yield {"Logo": name, "Reading": "CX in the paper", **table_2.published_row(name, "CX")}
+        row = {"Logo": name, "Reading": "CX in the paper", "Evaluations": None}
+        yield row | table_2.published_row(name, "CX")
         for reading, crossover in READINGS_OF_CX.items():
-            finals = table_2.finals_of(common.LOGOS[name], crossover)
-            yield {"Logo": name, "Reading": reading, **table_2.judged_row(name, "CX", finals)}
+            finals, evaluations = table_2.finals_of(common.LOGOS[name], crossover)
+            row = {"Logo": name, "Reading": reading, "Evaluations": evaluations}
+            yield row | table_2.judged_row(name, "CX", finals)
 
 
 def black_positions():
     """Yield X-positions on FAMA with the black positions stored, which the paper also allows."""
     logo = common.LOGOS["FAMA"]
     whites, blacks = logo.sum(), (~logo).sum()
+    inverted, _ = table_2.finals_of(~logo, "X-positions")
     # Each black pixel that stays on black leaves one more white pixel on white.
     finals = {
-        mutation: (whites - blacks + blacks * nc) / whites
-        for mutation, nc in table_2.finals_of(~logo, "X-positions").items()
+        mutation: (whites - blacks + blacks * nc) / whites for mutation, nc in inverted.items()
     }
     yield {"Reading": "X in the paper", **table_2.published_row("FAMA", "X")}
     yield {"Reading": "X-positions, black stored", **table_2.judged_row("FAMA", "X", finals)}

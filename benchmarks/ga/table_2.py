@@ -1,4 +1,4 @@
-"""Judging a cell of the paper's Table 2 against the spread of our own runs."""
+"""Judging our runs against a cell of the paper's Table 2, and against each other."""
 
 import math
 
@@ -8,6 +8,7 @@ PAPER_RUNS = 10
 RUNS = 100
 LIMIT = 3
 """Standard errors. By chance, about one cell in 300 lies further off."""
+SIGNIFICANCE = 0.05
 
 CELLS = {(row["logo"], row["crossover"], row["mutation"]): row for row in hadawm.data.published(2)}
 MUTATIONS = "insert", "swap", "inversion", "scramble"
@@ -22,6 +23,17 @@ def errors_off(finals, record):
     """Return our mean less the paper's, in standard errors, if its runs spread as ours do."""
     error = finals.std(ddof=1) * math.sqrt(1 / PAPER_RUNS + 1 / len(finals))
     return (finals.mean() - record["av_final"]) / error
+
+
+def significant(comparison, by):
+    """Return the (better, worse) pairs that differ by more than chance, after Holm's correction."""
+    tests = comparison.tests(by=by)
+    return {(test["better"], test["worse"]) for test in tests if test["p_holm"] < SIGNIFICANCE}
+
+
+def label(crossover):
+    """Return what the manual calls a comparison's crossover."""
+    return {"none": "mutation alone", "random": "random search"}.get(crossover, crossover)
 
 
 def marked(text, errors):
@@ -48,6 +60,7 @@ def judged_row(logo, crossover, finals):
 
 
 def finals_of(logo, crossover):
-    """Return mutation → the final NCs of this crossover's runs."""
+    """Return mutation → the final NCs of this crossover's runs, and the evaluations of a run."""
     comparison = hadawm.ga.compare(logo, crossovers=[crossover], runs=RUNS, baseline=False, rng=0)
-    return {mutation: runs[:, -1] for (_, mutation), runs in comparison.histories.items()}
+    finals = {mutation: runs[:, -1] for (_, mutation), runs in comparison.histories.items()}
+    return finals, round(comparison.records[0]["evaluations"])

@@ -2,8 +2,9 @@
 Your own fitness, and its trap
 ==============================
 
-The search raises a cover's PSNR here. The exact optimum assigns the logo's pixels to blocks at the
-least cost. But a key fitted to a cover finds the logo in the **unmarked** cover, so proves nothing.
+Here the search looks for the permutation that gives one cover the highest PSNR. That is an
+assignment of the logo's pixels to blocks, so scipy can find the exact optimum to compare with.
+The trap: a key fitted to a cover finds the logo in the **unmarked** cover, and so proves nothing.
 """
 
 import matplotlib.pyplot as plt
@@ -20,7 +21,7 @@ def loss(permutation):
     return -metrics.psnr(cover, embed(cover, logo, make_key(logo, permutation=permutation)))
 
 
-found = ga.search(logo, fitness=loss, mutation="swap", generations=1000, rng=0).permutation
+found = ga.search(logo, fitness=loss, mutation="swap", evaluations=3000, rng=0).permutation
 key = make_key(logo, permutation="random", rng=0)
 changes = [embed(cover, np.full_like(logo, bit), key) - cover.astype(float) for bit in (0, 1)]
 black, white = np.square(changes).reshape(2, 32, 8, 32, 8).sum(axis=(2, 4)).reshape(2, -1, 1)

@@ -3,6 +3,8 @@
 A population is kept in order of fitness, so an individual goes by its *place*, and place 0 is the
 fittest. `offer` evaluates a child and drops it if it is a duplicate. The operators are arguments:
 if all are kernels these loops run compiled, and otherwise as the Python that they are.
+
+`select` draws a place with the chances that `limits` holds: see ``_selection.py``.
 """
 
 from __future__ import annotations
