@@ -4,6 +4,8 @@ import errno
 import os
 import secrets
 import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias
 
@@ -17,28 +19,56 @@ def as_path(name: str, value: object) -> Path:
     return Path(os.fsdecode(value))
 
 
-def write_atomically(path: Path, data: bytes, *, private: bool = False) -> None:
-    """Put `data` at `path` in one step, following a symbolic link.
+def write_atomically(
+    path: Path, data: bytes, *, private: bool = False, replace: bool = True
+) -> None:
+    """Put `data` at `path` in one step, as `drafted` does.
 
-    A private file is readable by its owner only, from the first byte on. Any other keeps the
-    permissions of the file that it replaces.
+    A private file is readable by its owner only, from the first byte on, where file modes count.
+    On Windows they do not, and it gets the permissions of its folder. Any other file keeps the
+    mode of the file that it replaces.
+    """
+    mode = 0o600 if private else 0o666
+    with drafted(path, replace=replace) as draft:
+        with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if not private and path.exists():
+            draft.chmod(stat.S_IMODE(path.stat().st_mode))
+
+
+@contextmanager
+def drafted(path: Path, *, replace: bool) -> Iterator[Path]:
+    """Yield a hidden name beside `path` to write to, and then give that file the name `path`.
+
+    So nothing unfinished ever has that name, however the program ends. A symbolic link is
+    followed. Without `replace`, a file that is at `path` by then gives a FileExistsError.
     """
     target = Path(os.path.realpath(path))
     if target.exists() and not target.is_file():
         code = errno.EISDIR if target.is_dir() else errno.EINVAL
         raise OSError(code, "Not a regular file", str(path))
     draft = target.with_name(f".hadawm-{secrets.token_hex(8)}.tmp")
-    mode = 0o600 if private else 0o666
     try:
-        with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        if not private and target.exists():
-            draft.chmod(stat.S_IMODE(target.stat().st_mode))
-        draft.replace(target)
+        yield draft
+        if replace:
+            draft.replace(target)
+        else:
+            _name_without_replacing(draft, target)
     except OSError as error:
         raise OSError(error.errno, error.strerror or str(error), str(path)) from error
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def _name_without_replacing(draft: Path, target: Path) -> None:
+    try:
+        os.link(draft, target)  # Unlike a rename on POSIX, this fails if the name is taken.
+    except OSError:
+        # Either it is taken, or the drive has no hard links, as memory cards and some network
+        # drives have not. There, a file that appears between these two steps is replaced.
+        if os.path.lexists(target):
+            raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST)) from None
+        draft.rename(target)

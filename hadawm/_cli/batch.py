@@ -1,9 +1,8 @@
 """Working through many files: in parallel, reported in order, and past the bad ones."""
 
-from argparse import Namespace
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,6 +11,7 @@ from hadawm._base.tasks import run_tasks
 from hadawm._cli.console import FAILED, OK, Outcome, complain, listed, show
 from hadawm._cli.inputs import Job
 from hadawm._cli.notices import collected_warnings
+from hadawm._cli.options import BatchOptions
 from hadawm._cli.processes import process_pool
 from hadawm._cli.wording import describe
 
@@ -19,21 +19,24 @@ Work = Callable[[Job], Iterable[Outcome]]
 
 _FOR_PROCESSES = 4
 """The least number of files that repays starting processes."""
+_WORKER_KILLED = (
+    "not read, because a worker process was killed; if memory ran out, try a lower --jobs"
+)
 
 
 def run_batch(
     work: Work,
     jobs: Sequence[Job],
-    arguments: Namespace,
+    options: BatchOptions,
     written: Container[Path] = (),
     *,
     on_processes: bool = False,
 ) -> int:
     """Do and report every job, and return the worst status.
 
-    After an interrupt, the files in work are finished and reported, so that all of `written`
-    is listed. Threads will do where kernels and codecs take the time, since they release the
-    GIL. `on_processes` is for other work, which must be picklable and write nothing.
+    After an interrupt, the jobs that have started are finished and reported, so that every file
+    in `written` is listed. Jobs run on threads, since kernels and codecs release the GIL. Work
+    that holds it can ask for `on_processes`, and must then be picklable and write nothing.
     """
     finished: dict[Job, list[Outcome]] = {}
     noted: defaultdict[str, list[Path]] = defaultdict(list)
@@ -44,35 +47,42 @@ def run_batch(
         return outcomes
 
     def report(job: Job, outcomes: list[Outcome]) -> None:
-        statuses[job] = max(show(outcome, as_json=arguments.json) for outcome in outcomes)
+        statuses[job] = max(show(outcome, as_json=options.json) for outcome in outcomes)
         finished.pop(job, None)
         for note in dict.fromkeys(note for outcome in outcomes for note in outcome.notes):
             noted[note].append(job.source)
 
-    count = min(arguments.jobs, len(jobs))
+    count = min(options.jobs, len(jobs))
     # A new process imports the main module again, so only the command's own may start one.
-    pays = on_processes and arguments.owns_process and count > 1 and len(jobs) >= _FOR_PROCESSES
+    pays = on_processes and options.owns_process and count > 1 and len(jobs) >= _FOR_PROCESSES
     processes = process_pool(count) if pays else None
-    pool = processes or ThreadPoolExecutor(arguments.jobs)
+    pool = processes or ThreadPoolExecutor(options.jobs)
     try:
         results = run_tasks(
             partial(_outcomes, work) if processes else attempt,
             jobs,
             executor=pool if count > 1 else None,
             total=len(jobs),
-            progress=arguments.progress if len(jobs) > 1 else bool(arguments.progress),
+            progress=options.progress if len(jobs) > 1 else bool(options.progress),
             unit="file",
         )
         for job, outcomes in zip(jobs, results, strict=True):
             report(job, outcomes)
         return max(statuses.values(), default=OK)
+    except BrokenExecutor:
+        for job in jobs:
+            if job not in statuses:
+                report(
+                    job, _outcomes(work, replace(job, error=job.error or OSError(_WORKER_KILLED)))
+                )
+        return FAILED
     except KeyboardInterrupt:
         try:
             pool.shutdown(cancel_futures=True)
         finally:
             for job in jobs:
                 if job not in statuses and (job in finished or job.target in written):
-                    report(job, finished.get(job) or [_unchecked(job)])
+                    report(job, finished.get(job) or [_cut_short(job)])
         raise
     finally:
         pool.shutdown(cancel_futures=True)
@@ -102,6 +112,6 @@ def _outcomes(work: Work, job: Job) -> list[Outcome]:
     return [replace(outcome, fields={"file": job.source} | outcome.fields) for outcome in outcomes]
 
 
-def _unchecked(job: Job) -> Outcome:
+def _cut_short(job: Job) -> Outcome:
     fields = {"file": job.source, "output": job.target, "error": "interrupted after writing"}
-    return Outcome([f"{job.source} -> {job.target}: written, but not checked"], fields, FAILED)
+    return Outcome([f"{job.source} -> {job.target}: written, then interrupted"], fields, FAILED)

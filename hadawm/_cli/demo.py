@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 import os
-from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
 
@@ -17,10 +16,8 @@ from hadawm._cli.console import Outcome, finite, show
 from hadawm._cli.demo_cover import lake_at_dusk
 from hadawm._cli.demo_sheet import Cell, middle, sheet
 from hadawm._cli.inputs import read_input
+from hadawm._cli.options import DEMO_FOLDER, DemoOptions
 from hadawm._cli.outputs import Guard
-from hadawm._cli.parser import DEMO_FOLDER
-from hadawm._cli.wording import width_first
-from hadawm._evaluation.ranges import attacked
 from hadawm.attacks import JPEG, Attack, Crop, Rotate
 from hadawm.plot._pixels import amplified, visible
 
@@ -30,34 +27,32 @@ _LIGHT, _HEAVY = ("JPEG 95", JPEG(95)), ("JPEG 40", JPEG(40))
 _MOVED = "turn, crop, JPEG 75", Rotate(17) + Crop(0.7) + JPEG(75)
 
 
-def run_demo(arguments: Namespace) -> int:
+def run_demo(options: DemoOptions) -> int:
     """Mark a picture in three ways, attack each copy, read it, and save it all."""
-    photo = arguments.photo
-    pixels = lake_at_dusk() if photo is None else read_input(photo, arguments)
-    run = _Run(*as_cover("the photo", pixels, arguments.data_range))
-    folder, suffix = _folder(arguments), ".tif" if pixels.dtype.kind == "f" else ".png"
+    photo = options.photo
+    pixels = lake_at_dusk() if photo is None else read_input(photo, options)
+    run = _Run(*as_cover("the photo", pixels, options.data_range))
+    folder, suffix = _folder(options), ".tif" if pixels.dtype.kind == "f" else ".png"
     paths = {name: folder / (name + suffix) for name in ("cover", "marked", "qim", "message")}
     paths |= {
         name: folder / f"{name}.png" for name in ("logo", "scrambled", "recovered", "overview")
     }
     paths |= {"key": folder / "demo.key", "qim key": folder / "qim.key"}
-    guard = Guard([photo], force=arguments.force)
+    guard = Guard([photo], force=options.force)
     for path in paths.values():
         guard.check(path)
 
-    with width_first():
-        run.mark_in_three_ways()
+    run.mark_in_three_ways()
     for name, (made, _) in run.made.items():
-        with guard.writing(paths[name]):
-            if isinstance(made, hadawm.Key):
-                made.save(paths[name])
-            else:
-                like = photo if made.shape == pixels.shape and made.dtype == pixels.dtype else None
-                hadawm.io.write_image(paths[name], made, like=like, frame=like and arguments.frame)
+        if isinstance(made, hadawm.Key):
+            guard.save_key(paths[name], made)
+        else:
+            like = photo if made.shape == pixels.shape and made.dtype == pixels.dtype else None
+            guard.save_image(paths[name], made, like=like, frame=like and options.one_frame)
     width = max(len(str(path)) for path in paths.values())
     lines = [f"{paths[name]!s:{width}}  {note}" for name, (_, note) in run.made.items()]
     fields = {"output": folder, **run.figures, "overview": paths["overview"]}
-    return show(Outcome(lines, fields), as_json=arguments.json)
+    return show(Outcome(lines, fields), as_json=options.json)
 
 
 class _Run:
@@ -99,7 +94,7 @@ class _Run:
 
     def _with_a_message(self) -> None:
         def read(image: Image) -> Cell:
-            found = hadawm.extract_message(image, _SECRET, data_range=self._white)
+            found = hadawm.extract_message(image, _SECRET)
             text = "no message" if found is None else f'"{found.text}"'
             return Cell(text, text)
 
@@ -113,7 +108,7 @@ class _Run:
 
     def _logo_reader(self, key: hadawm.Key) -> Callable[[Image], Cell]:
         def read(image: Image) -> Cell:
-            found = hadawm.extract(image, key, data_range=self._white)
+            found = hadawm.extract(image, key)
             return Cell(found, f"NC {hadawm.metrics.nc(self._logo, found):.4f}")
 
         return read
@@ -126,9 +121,9 @@ class _Run:
         attack: tuple[str, Attack],
         read: Callable[[Image], Cell],
     ) -> None:
-        """Attack a marked copy and read it, for its note and for its row of the sheet."""
+        """Attack an 8-bit copy and read it, for its note and for its row of the sheet."""
         cover, white, psnr = self._cover, self._white, f"PSNR {self._psnr(marked):.2f} dB"
-        copy = attacked(marked, white, attack[1], np.random.default_rng(0))
+        copy = attack[1](visible(marked, white), rng=0)
         found, caption = read(copy)
         change, gain = amplified(middle(cover), middle(marked), white)
         self.made[name] = marked, f"{title}, {psnr}; {attack[0]}: {caption}"
@@ -136,7 +131,7 @@ class _Run:
             Cell(visible(cover, white), "cover"),
             Cell(visible(marked, white), f"marked: {psnr}"),
             Cell(change, f"difference, amplified {gain:g} times (middle)"),
-            Cell(visible(copy, white), f"attacked: {attack[0]}"),
+            Cell(copy, f"attacked: {attack[0]}"),
             Cell(found, f"read from that: {caption}"),
         ]
 
@@ -144,10 +139,10 @@ class _Run:
         return hadawm.metrics.psnr(self._cover, marked, data_range=self._white)
 
 
-def _folder(arguments: Namespace) -> Path:
+def _folder(options: DemoOptions) -> Path:
     """Return the folder asked for, or else the first default one that is not there yet."""
-    if arguments.output is not None or arguments.force:
-        return Path(arguments.output or DEMO_FOLDER)
+    if options.output is not None or options.force:
+        return Path(options.output or DEMO_FOLDER)
     numbered = (Path(f"{DEMO_FOLDER}-{number}") for number in itertools.count(2))
     return next(itertools.filterfalse(os.path.lexists, itertools.chain([DEMO_FOLDER], numbered)))
 

@@ -2,14 +2,22 @@
 
 import io
 import os
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from typing import NoReturn
 
 from hadawm._cli.console import FAILED, complain
 from hadawm._cli.parser import parse
-from hadawm._cli.wording import describe
 
-_INTERRUPTED, _PIPE_CLOSED = 130, 141
+# What a shell reports for a program that SIGINT, SIGPIPE or SIGTERM ended.
+_INTERRUPTED, _PIPE_CLOSED, _TERMINATED = 130, 141, 143
+
+
+class _Terminated(KeyboardInterrupt):
+    """SIGTERM came, as from ``kill`` or ``timeout``. The command winds up as after Ctrl-C."""
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -18,25 +26,42 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # A name may be in any script.
     try:
-        arguments = parse(argv)
+        options = parse(argv)
     except SystemExit as stop:
         return int(stop.code or 0)
     try:
-        from hadawm._cli.commands import COMMANDS
-        from hadawm._cli.notices import explain_compiling, plain_warnings
+        with _catching_sigterm() if options.owns_process else nullcontext():
+            from hadawm._cli.commands import run  # Help and usage errors do not wait for NumPy.
 
-        arguments.owns_process = argv is None
-        if arguments.owns_process:
-            explain_compiling()
-        with plain_warnings():
-            return COMMANDS[arguments.command](arguments)
+            return run(options)
+    except _Terminated:
+        complain("terminated")
+        return _TERMINATED
     except KeyboardInterrupt:
         complain("interrupted")
         return _INTERRUPTED
     except BrokenPipeError:
-        # Python flushes once more as it exits, which would fail again, and aloud.
+        # Python flushes standard output as it exits, which would fail again and print an error.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _PIPE_CLOSED
-    except Exception as error:
-        complain(describe(error))
+    except ImportError as error:  # from a broken installation
+        complain(str(error))
         return FAILED
+
+
+@contextmanager
+def _catching_sigterm() -> Iterator[None]:
+    """Raise `_Terminated` on SIGTERM, unless the signal is ignored or has a handler already."""
+
+    def stop(*_: object) -> NoReturn:
+        raise _Terminated
+
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+    signal.signal(signal.SIGTERM, stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)

@@ -2,16 +2,19 @@
 
 import mimetypes
 import os
-from argparse import Namespace
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import hadawm
+from hadawm._base.checks import Argument, Phrase
 from hadawm._base.images import Image
 from hadawm._cli.console import Outcome, complain, listed, show
-from hadawm._cli.parser import ALL_FRAMES
+from hadawm._cli.options import ALL_FRAMES, BatchOptions, Options
+from hadawm._cli.parser import is_pattern
+from hadawm._cli.wording import advises, phrase_of
 from hadawm.io._formats import IMAGE_SUFFIXES, missing_extra
 
 MARKED, RECOVERED, DRAWN = ".marked", ".logo", ".found"
@@ -25,7 +28,7 @@ _UNREAD = {".arw", ".cr2", ".cr3", ".dng", ".nef", ".orf", ".raf", ".rw2", ".jp2
 
 @dataclass(frozen=True)
 class Job:
-    """One input. `relative` is its place in an output folder; `error` rules it out beforehand."""
+    """One input, its place `relative` to an output folder, and any reason not to work on it."""
 
     source: Path
     relative: Path
@@ -33,53 +36,54 @@ class Job:
     error: Exception | None = None
 
 
-def read_options(arguments: Namespace) -> dict[str, int]:
+def read_options(options: Options) -> dict[str, int]:
     """Return those of ``--frame N`` and ``--max-pixels`` that were given, as keywords."""
-    options = {name: getattr(arguments, name, None) for name in ("frame", "max_pixels")}
-    return {name: value for name, value in options.items() if isinstance(value, int)}
+    keywords = {"frame": options.one_frame, "max_pixels": options.max_pixels}
+    return {name: value for name, value in keywords.items() if value is not None}
 
 
-def read_input(path: Path, arguments: Namespace) -> Image:
+def read_input(path: Path, options: Options) -> Image:
     """Read one image as the options ask."""
-    return hadawm.io.read_image(path, **read_options(arguments))
+    return hadawm.io.read_image(path, **read_options(options))
 
 
-def read_inputs(path: Path, arguments: Namespace) -> Iterator[Image]:
+def read_inputs(path: Path, options: Options) -> Iterator[Image]:
     """Yield the one image that the options ask for, or with ``--frame all`` each frame."""
-    if arguments.frame == ALL_FRAMES:
-        yield from hadawm.io.read_frames(path, **read_options(arguments))
+    if options.frame == ALL_FRAMES:
+        yield from hadawm.io.read_frames(path, **read_options(options))
         return
     try:
-        yield read_input(path, arguments)
+        yield read_input(path, options)
     except ValueError as error:
-        if "pick one with frame=" not in str(error):
+        if not advises(error, "frame"):
             raise
-        raise ValueError(f"{error}, or take each with frame={ALL_FRAMES}") from None
+        advice = Phrase(", or take each with ", Argument("frame", ALL_FRAMES))
+        raise ValueError(Phrase(phrase_of(error), advice)) from None
 
 
-def companions(arguments: Namespace) -> list[Path]:
-    """Return the files that a command reads beside its images."""
-    secrets = getattr(arguments, "secret_file", None) or []
-    return [path for path in (arguments.key, arguments.logo, *secrets) if path is not None]
-
-
-def identity(path: Path) -> tuple[int, int] | None:
+def identity(path: Path) -> tuple[int, int] | str | None:
     """Return what all names of one file have in common, or None if there is no such file."""
     try:
         status = path.stat()
     except OSError:
         return None
-    return status.st_dev, status.st_ino
+    # Some network drives on Windows give every file the number 0.
+    return (status.st_dev, status.st_ino) if status.st_ino else folded(path)
 
 
-def find_jobs(arguments: Namespace, tags: tuple[str, ...] = (RECOVERED,)) -> list[Job]:
+def folded(path: Path) -> str:
+    """Return a name that is equal for paths that some file system takes for the same."""
+    return unicodedata.normalize("NFC", os.path.realpath(path)).casefold()
+
+
+def find_jobs(options: BatchOptions, tags: tuple[str, ...] = (RECOVERED,)) -> list[Job]:
     """Return a job for each file named, and for each image in each folder named, once each.
 
-    In folders, hidden entries are passed over in silence, and others with their reason. The
-    command's own are its `companions`, its output folder and names that end in one of `tags`.
+    In a folder, hidden entries are skipped in silence, and any other with its reason. A command
+    skips its own files: its key, logo and secrets, its output folder, and the results of earlier
+    runs, whose names end in one of `tags`.
     """
-    output = getattr(arguments, "output", None)
-    own = {identity(Path(name)) for name in (*companions(arguments), output) if name} - {None}
+    own = {identity(Path(name)) for name in (*options.companions, options.output) if name} - {None}
     jobs: dict[tuple[str, str], Job] = {}
     skipped: dict[Path, str] = {}
 
@@ -93,8 +97,8 @@ def find_jobs(arguments: Namespace, tags: tuple[str, ...] = (RECOVERED,)) -> lis
             is_folder = os.path.isdir(path)  # noqa: PTH112 (Path.is_dir may raise)
             if path.stem.endswith(tags) or identity(path) in own:
                 skipped[path] = _OWN
-            elif is_folder and (path.is_symlink() or not arguments.recursive):
-                skipped[path] = _LINK if arguments.recursive else _FOLDER
+            elif is_folder and (path.is_symlink() or not options.recursive):
+                skipped[path] = _LINK if options.recursive else _FOLDER
             elif is_folder:
                 yield from search(path, top)
             elif reason := _why_unread(path):
@@ -102,15 +106,17 @@ def find_jobs(arguments: Namespace, tags: tuple[str, ...] = (RECOVERED,)) -> lis
             else:
                 yield Job(path, path.relative_to(top))
 
-    for name in arguments.inputs:
+    for name in options.inputs:
         found = [Job(name, Path(name.name))]
         if os.path.isdir(name):  # noqa: PTH112
-            hint = "" if arguments.recursive else "; --recursive goes into subfolders"
+            hint = "" if options.recursive else "; --recursive goes into subfolders"
             empty = ValueError(f"the folder holds no image to work on{hint}")
             found = list(search(name, name)) or [Job(name, name, error=empty)]
+        elif is_pattern(str(name)):
+            found = [Job(name, name, error=ValueError("no file matches this pattern"))]
         for job in found:
             jobs.setdefault((os.path.realpath(job.source.parent), job.source.name), job)
-    _report_skipped(skipped, as_json=arguments.json)
+    _report_skipped(skipped, as_json=options.json)
     return list(jobs.values())
 
 
@@ -124,7 +130,7 @@ def _why_unread(path: Path) -> str | None:
 
 
 def _report_skipped(skipped: dict[Path, str], *, as_json: bool) -> None:
-    """Say each reason once. A picture that goes unread is a gap in the results, so has a record."""
+    """Say each reason once. A skipped picture also gets a JSON record, so that none is missed."""
     by_reason = defaultdict(list)
     for path, reason in skipped.items():
         by_reason[reason].append(path)

@@ -2,29 +2,30 @@
 
 from __future__ import annotations
 
-from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 import hadawm
+from hadawm._base.checks import Phrase
 from hadawm._base.images import Image, peak
 from hadawm._cli.inputs import read_input, read_options
-from hadawm._cli.wording import READ_OPTION
+from hadawm._cli.options import KeyOptions, LogoOptions
+from hadawm._cli.wording import advises, phrase_of
 
 _SIDE = 64
+# A black and white file of up to this many pixels is taken for a finished watermark.
 _FINISHED_PIXELS = 128 * 128
 
 
-def sized_logo(arguments: Namespace) -> NDArray[np.bool_]:
+def sized_logo(path: Path, options: LogoOptions | KeyOptions) -> NDArray[np.bool_]:
     """Read the logo at the size asked for, or else at one that suits a watermark."""
-    path = arguments.logo
-    with _pointing_to_the_logo_command(arguments.command):
-        shape = arguments.shape or _default_shape(read_input(path, arguments))
-        watermark = hadawm.io.read_watermark(path, shape=shape, **read_options(arguments))
+    with nullcontext() if isinstance(options, LogoOptions) else _pointing_to_the_logo_command():
+        shape = options.shape or _default_shape(read_input(path, options))
+        watermark = hadawm.io.read_watermark(path, shape=shape, **read_options(options))
     if watermark.all() or not watermark.any():
         raise ValueError(f"{path}: the logo is all one colour at {shape[1]}x{shape[0]}")
     return watermark
@@ -46,11 +47,12 @@ def _default_shape(image: Image) -> tuple[int, int]:
 
 
 @contextmanager
-def _pointing_to_the_logo_command(command: str = "") -> Iterator[None]:
-    """Say where a refusal's advice applies: only ``hadawm logo`` has those options for a logo."""
+def _pointing_to_the_logo_command() -> Iterator[None]:
+    """Add to an error's advice that only ``hadawm logo`` takes a frame or a limit for a logo."""
     try:
         yield
     except ValueError as error:
-        if command == "logo" or not READ_OPTION.search(str(error)):
+        if not (advises(error, "frame") or advises(error, "max_pixels")):
             raise
-        raise ValueError(f"{error} in hadawm logo, and use the file that it writes") from None
+        where = " in hadawm logo, and use the file that it writes"
+        raise ValueError(Phrase(phrase_of(error), where)) from None

@@ -1,16 +1,15 @@
-"""The mark that the options describe, and how it came out of a saved file."""
+"""The mark that ``embed`` hides, and how it comes out of a saved file."""
 
 from __future__ import annotations
 
-from argparse import Namespace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import hadawm
 from hadawm._base.images import Image
 from hadawm._cli.console import complain
 from hadawm._cli.logos import logo_for
+from hadawm._cli.options import EmbedOptions
 from hadawm._cli.secret import read_secret
-from hadawm._evaluation.marks import LogoMark, MessageMark
 
 # A logo is still plain to read with a few wrong bits, which then earn only a warning.
 _TOLERATED_BER = 0.01
@@ -23,33 +22,65 @@ class Check(NamedTuple):
     damage: str = ""
     usable: bool = True
 
-
-def logo_mark(arguments: Namespace) -> LogoMark:
-    """Read the key, and the logo at the key's size."""
-    key = hadawm.Key.load(arguments.key)
-    return LogoMark(logo_for(key, arguments.logo), key, arguments.data_range)
+    def severity(self) -> tuple[bool, float]:
+        """Return a value by which checks sort from the best to the worst."""
+        return not self.usable, self.fields.get("ber", 0)
 
 
-def message_mark(arguments: Namespace) -> MessageMark:
-    """Take the message from the arguments, and the secret from where they point."""
-    message = arguments.message_hex if arguments.message is None else arguments.message
-    secret = read_secret(arguments.secret_file and arguments.secret_file[-1])
+class LogoMark:
+    """A logo under a key. `stronger` tells the user how to get a mark that survives more."""
+
+    def __init__(self, key: hadawm.Key, logo: Image, data_range: float | None) -> None:
+        self._key, self._logo, self._data_range = key, logo, data_range
+        is_fragile = isinstance(key.scheme, hadawm.Ordering)
+        self.stronger = "a key with " + ("--scheme qim" if is_fragile else "a lower --psnr")
+
+    def embed(self, cover: Image) -> Image:
+        """Return the marked image."""
+        return hadawm.embed(cover, self._logo, self._key, data_range=self._data_range)
+
+    def check(self, saved: Image) -> Check:
+        """Read the logo back."""
+        found = hadawm.extract(saved, self._key, data_range=self._data_range)
+        nc, ber = hadawm.metrics.nc(self._logo, found), hadawm.metrics.ber(self._logo, found)
+        bits = self._logo.size
+        damage = f"saving changed {round(ber * bits)} of the logo's {bits} bits (NC {nc:.4f})"
+        return Check({"nc": nc, "ber": ber}, damage if ber else "", usable=ber <= _TOLERATED_BER)
+
+
+class MessageMark:
+    """A message under a secret."""
+
+    stronger = "a lower --psnr"
+
+    def __init__(self, message: str | bytes, secret: str, options: EmbedOptions) -> None:
+        self._message, self._secret, self._data_range = message, secret, options.data_range
+        self._strength = {} if options.psnr is None else {"psnr": options.psnr}
+
+    def embed(self, cover: Image) -> Image:
+        """Return the marked image."""
+        return hadawm.embed_message(
+            cover, self._message, self._secret, data_range=self._data_range, **self._strength
+        )
+
+    def check(self, saved: Image) -> Check:
+        """Read the message back."""
+        found = hadawm.extract_message(saved, self._secret, data_range=self._data_range)
+        if found is not None and self._message in (found.text, found.data):
+            return Check({})
+        return Check({}, "saving destroyed the message", usable=False)
+
+
+Mark: TypeAlias = LogoMark | MessageMark
+
+
+def mark_of(options: EmbedOptions) -> Mark:
+    """Read the key and the logo, or else the secret, that the options point to."""
+    if options.key and options.logo:
+        key = hadawm.Key.load(options.key)
+        return LogoMark(key, logo_for(key, options.logo), options.data_range)
+    message = (options.message_hex or b"") if options.message is None else options.message
+    secret = read_secret(options.secret_file[-1] if options.secret_file else None)
     if not message:
         complain("the message is empty, as from a variable that is not set; hiding it all the same")
-    options = {} if arguments.psnr is None else {"psnr": arguments.psnr}
-    return MessageMark(message, secret, options, arguments.data_range)
-
-
-def check(mark: LogoMark | MessageMark, saved: Image) -> Check:
-    """Read the mark back."""
-    reading = mark.read(saved)
-    if isinstance(mark, MessageMark):
-        damage = "saving destroyed the message; use PNG, a higher --quality or a lower --psnr"
-        return Check({}) if reading["present"] else Check({}, damage, usable=False)
-    nc, ber, bits = reading["nc"], reading["ber"], mark.watermark.size
-    cure = "a lower --psnr" if isinstance(mark.key.scheme, hadawm.QIM) else "--scheme qim"
-    damage = (
-        f"saving changed {round(ber * bits)} of the logo's {bits} bits (NC {nc:.4f}); "
-        f"use PNG, a higher --quality or a key with {cure}"
-    )
-    return Check({"nc": nc, "ber": ber}, damage if ber else "", usable=ber <= _TOLERATED_BER)
+    return MessageMark(message, secret, options)

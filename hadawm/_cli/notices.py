@@ -8,12 +8,11 @@ from contextvars import ContextVar
 from typing import Any
 
 from hadawm._base import cache
-from hadawm._base.images import DataRangeWarning
 from hadawm._cli.console import complain
 from hadawm._cli.wording import describe
 
 _QUIET = logging.NullHandler()
-_COLLECTED: ContextVar[dict[type, str] | None] = ContextVar("collected", default=None)
+_COLLECTED: ContextVar[dict[object, str] | None] = ContextVar("collected", default=None)
 
 
 @contextmanager
@@ -24,21 +23,26 @@ def plain_warnings() -> Iterator[None]:
         if (collected := _COLLECTED.get()) is None:
             complain(describe(message))
         else:
-            collected.setdefault(category, describe(message))
+            text = describe(message)
+            collected.setdefault(text if category is UserWarning else category, text)
 
     # The decoders' remarks on odd files name no file, and what matters arrives as an error.
     logging.getLogger("tifffile").addHandler(_QUIET)
     with warnings.catch_warnings():
+        warnings.simplefilter("always", UserWarning)  # Python would show each for one file only.
         warnings.filterwarnings("ignore", module=r"PIL\.")
-        warnings.simplefilter("always", DataRangeWarning)
         warnings.showwarning = show
         yield
 
 
 @contextmanager
-def collected_warnings() -> Iterator[dict[type, str]]:
-    """Yield a dict that gets the first warning of each kind from this thread."""
-    collected: dict[type, str] = {}
+def collected_warnings() -> Iterator[dict[object, str]]:
+    """Yield a dict whose values are this thread's warnings, each once.
+
+    Of a class of its own, such as DataRangeWarning, only the first is kept, since every page of a
+    file would give one with other figures.
+    """
+    collected: dict[object, str] = {}
     token = _COLLECTED.set(collected)
     try:
         yield collected

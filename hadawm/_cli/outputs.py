@@ -1,16 +1,30 @@
 """Where results go, and the guard that keeps them from destroying anything."""
 
+from __future__ import annotations
+
+import io
 import os
-import unicodedata
-from argparse import Namespace
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from hadawm._cli.inputs import Job, companions, find_jobs, identity
+import hadawm
+from hadawm._base.files import drafted, write_atomically
+from hadawm._base.images import Image
+from hadawm._cli.inputs import Job, find_jobs, folded, identity
+from hadawm._cli.options import BatchOptions
 from hadawm.io._formats import BY_SUFFIX, format_of_name
+
+
+class Buffer(io.BytesIO):
+    """A file in memory. `hadawm.io` takes the format from its name, and uses that in errors."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__()
+        self.name = str(path)
 
 
 class Guard:
@@ -26,35 +40,52 @@ class Guard:
         if identity(path) in self._reads:
             raise ValueError(f"{path} is an input, and is never replaced; choose another --output")
         if os.path.lexists(path) and not self._force:
-            raise ValueError(f"{path} exists; replace it with --force, or choose another --output")
+            raise _taken(path)
+
+    def save(self, path: Path, file: Buffer) -> None:
+        """Write a file that is finished in memory."""
+        with self._writing(path):
+            write_atomically(path, file.getvalue(), replace=self._force)
+
+    def save_image(self, path: Path, image: Image, **keywords: Any) -> None:
+        """Write an image, with the keywords of `write_image`."""
+        hadawm.io.write_image(file := Buffer(path), image, **keywords)
+        self.save(path, file)
+
+    def save_key(self, path: Path, key: hadawm.Key) -> None:
+        """Write a key."""
+        with self._writing(path), drafted(path, replace=self._force) as draft:
+            key.save(draft)
 
     @contextmanager
-    def writing(self, path: Path) -> Iterator[None]:
-        """Claim `path` while it is written, so that a command running alongside cannot take it."""
+    def _writing(self, path: Path) -> Iterator[None]:
         self.check(path)
         path.parent.mkdir(parents=True, exist_ok=True)
-        if not self._force:
-            path.touch(exist_ok=False)
         try:
             yield
-        except BaseException:
-            if not self._force:
-                path.unlink()
-            raise
+        except FileExistsError:  # Another command has written it since the check.
+            raise _taken(path) from None
         self.written.add(path)
 
 
+def _taken(path: Path) -> ValueError:
+    return ValueError(f"{path} exists; replace it with --force, or choose another --output")
+
+
 def planned(
-    arguments: Namespace, ending: Callable[[Path], str], tags: tuple[str, ...]
+    options: BatchOptions, ending: Callable[[Path], str], tags: tuple[str, ...]
 ) -> tuple[list[Job], Guard]:
-    """Return the jobs with their outputs, and the guard for all that the command reads."""
-    if file := _output_file(arguments.output, arguments.inputs):
-        jobs = [Job(arguments.inputs[0], file, target=file)]
+    """Return the jobs with their outputs, and the guard for all that the command reads.
+
+    `ending` gives what follows an input's stem in its output's name. `tags` are for `find_jobs`.
+    """
+    if file := _output_file(options.output, options.inputs):
+        jobs = [replace(job, target=file) for job in find_jobs(options)]
     else:
-        folder = None if arguments.output is None else Path(arguments.output)
-        jobs = _with_targets(find_jobs(arguments, tags), folder, ending)
-    reads = [*companions(arguments), *(job.source for job in jobs)]
-    return jobs, Guard(reads, force=arguments.force)
+        folder = None if options.output is None else Path(options.output)
+        jobs = _with_targets(find_jobs(options, tags), folder, ending)
+    reads = [*options.companions, *(job.source for job in jobs)]
+    return jobs, Guard(reads, force=options.force)
 
 
 def _output_file(output: str | None, inputs: Sequence[Path]) -> Path | None:
@@ -84,7 +115,7 @@ def _with_targets(
         return parent / (stem + ending(job.source))
 
     def shared(targets: dict[Job, Path]) -> set[Job]:
-        places = {job: _place(path) for job, path in targets.items()}
+        places = {job: folded(path) for job, path in targets.items()}
         counts = Counter(places.values())
         return {job for job, place in places.items() if counts[place] > 1}
 
@@ -95,8 +126,3 @@ def _with_targets(
         for job in shared(targets)
     }
     return [replace(job, target=targets.get(job), error=errors.get(job, job.error)) for job in jobs]
-
-
-def _place(path: Path) -> str:
-    """Return a name that is equal for paths that some file system takes for the same."""
-    return unicodedata.normalize("NFC", os.path.realpath(path)).casefold()

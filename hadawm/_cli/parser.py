@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import glob
 import math
 import os
 import re
@@ -12,10 +13,18 @@ from typing import Any, NoReturn
 
 from hadawm import __version__
 from hadawm._cli.console import FAILED
-
-SECRET_VARIABLE = "HADAWM_SECRET"
-DEMO_FOLDER = Path("hadawm-demo")
-ALL_FRAMES = "all"
+from hadawm._cli.options import (
+    ALL_FRAMES,
+    DEMO_FOLDER,
+    SECRET_VARIABLE,
+    DemoOptions,
+    EmbedOptions,
+    ExtractOptions,
+    KeyOptions,
+    LogoOptions,
+    Options,
+    VerifyOptions,
+)
 
 _EXAMPLES = f"""\
 a logo, read back with a key:
@@ -30,9 +39,6 @@ a message, read back with a secret from a file or from ${SECRET_VARIABLE}:
 
 exit status: 0 all went well, 1 a mark was absent or damaged, 2 an error"""
 
-# Options that mean something only for a message.
-_FOR_MESSAGES = ("message", "message_hex", "secret_file", "psnr", "all")
-
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
@@ -43,8 +49,8 @@ class _Parser(argparse.ArgumentParser):
         self.exit(FAILED, f"hadawm: {message} (see {self.prog} --help)\n")
 
 
-def parse(argv: Sequence[str] | None) -> argparse.Namespace:
-    """Return the checked arguments. Help and usage errors end in SystemExit."""
+def parse(argv: Sequence[str] | None) -> Options:
+    """Return the checked options of a command. Help and usage errors end in SystemExit."""
     parser = _Parser(
         prog="hadawm",
         description="Hide a logo or a message in images, and read it back without the original.",
@@ -53,35 +59,47 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     )
     parser.add_argument("--version", action="version", version=f"hadawm {__version__}")
     commands = parser.add_subparsers(dest="command", title="commands", metavar="COMMAND")
-    for name, summary, add_options in [
-        ("demo", "mark a picture in three ways, attack it, and show what is read", _demo),
-        ("logo", "make a black and white logo from a file or from text", _logo),
-        ("key", "make a key for a logo", _key),
-        ("embed", "hide a logo or a message in images", _embed),
-        ("extract", "read the logo or the message from images", _extract),
-        ("verify", "test whether images carry a logo", _verify),
-    ]:
+    for name, (_, add_options, summary) in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.")
         add_options(command)
         command.add_argument("--json", action="store_true", help="print one JSON object a line")
         if name != "verify":
             command.add_argument("--force", action="store_true", help="replace existing outputs")
     arguments, unknown = parser.parse_known_args(argv)
-    if hasattr(arguments, "inputs"):
-        unknown = _take_late_inputs(arguments, unknown)
-    if arguments.command is None and not unknown:
+    given = vars(arguments)
+    name = given.pop("command")
+    if "inputs" in given:  # argparse leaves over the files that follow an option.
+        end = unknown.index("--") if "--" in unknown else len(unknown)
+        given["inputs"] = _expanded([*given["inputs"], *unknown[:end], *unknown[end + 1 :]])
+        unknown = [word for word in unknown[:end] if word.startswith("-")]
+    refuse = commands.choices.get(name, parser).error
+    if unknown:
+        refuse(f"unknown argument {unknown[0]}")
+    if name is None:
         parser.print_help(sys.stderr)
         parser.exit(FAILED)
-    if mistake := f"unknown argument {unknown[0]}" if unknown else _mistake(arguments):
-        commands.choices.get(arguments.command, parser).error(mistake)
-    return arguments
+    options = COMMANDS[name][0](**given, owns_process=argv is None)
+    if mistake := "--output must not be empty" if given.get("output") == "" else options.mistake():
+        refuse(mistake)
+    return options
 
 
-def _take_late_inputs(arguments: argparse.Namespace, rest: list[str]) -> list[str]:
-    """Add the files that follow an option to the inputs, and return the unknown options."""
-    end = rest.index("--") if "--" in rest else len(rest)
-    arguments.inputs += map(Path, rest[:end] + rest[end + 1 :])
-    return [word for word in rest[:end] if word.startswith("-")]
+def _expanded(names: list[str]) -> list[Path]:
+    """Return the inputs, with ``*`` and ``?`` expanded on Windows, whose shells leave that to us.
+
+    Brackets are plain characters there. A pattern that matches nothing stays as it is.
+    """
+    paths: list[Path] = []
+    for name in names:
+        pattern = name.replace("[", "[[]")
+        matches = sorted(glob.glob(pattern)) if is_pattern(name) else []  # noqa: PTH207
+        paths += map(Path, matches or [name])
+    return paths
+
+
+def is_pattern(name: str) -> bool:
+    """Return whether an input is a pattern that the shell has not expanded."""
+    return sys.platform == "win32" and bool({"*", "?"} & set(name)) and not os.path.lexists(name)
 
 
 def _demo(command: _Parser) -> None:
@@ -156,6 +174,8 @@ def _extract(command: _Parser) -> None:
     _logo_options(command, "the original logo, to print how well it was recovered")
     group = _secret_options(command, "a text file that holds a secret; repeat it to try several")
     group.add_argument("--all", action="store_true", help="list every message, with its place")
+    help_ = "search much faster, and miss bent, photographed or badly damaged copies"
+    group.add_argument("--quick", action="store_true", help=help_)
 
 
 def _verify(command: _Parser) -> None:
@@ -172,7 +192,7 @@ def _verify(command: _Parser) -> None:
 
 def _batch(command: _Parser) -> None:
     add = command.add_argument
-    add("inputs", nargs="+", type=Path, metavar="IMAGE", help="image files, or folders of them")
+    add("inputs", nargs="+", metavar="IMAGE", help="image files, or folders of them")
     add("-r", "--recursive", action="store_true", help="go into subfolders")
     add(
         "-j",
@@ -226,45 +246,15 @@ def _secret_options(command: _Parser, help_: str) -> Any:
     return group
 
 
-def _mistake(arguments: argparse.Namespace) -> str | None:
-    """Return what is wrong with a combination of options, if anything."""
-    given = {name for name, value in vars(arguments).items() if value is not None}
-    given -= {name for name in given if getattr(arguments, name) is False}
-    if getattr(arguments, "output", None) == "":
-        return "--output must not be empty"
-    if arguments.command == "logo" and {"font", "logo"} <= given:
-        return "--font is for --text"
-    if (
-        arguments.command == "extract"
-        and arguments.frame == ALL_FRAMES
-        and given & {"key", "output"}
-    ):
-        return f"--frame {ALL_FRAMES} writes no pictures; pick one frame"
-    if arguments.command == "key":
-        stray, scheme = ("b", "ordering") if arguments.scheme == "qim" else ("psnr", "qim")
-        return f"--{stray} needs --scheme {scheme}" if stray in given else None
-    return (
-        _mistake_in_mark(arguments.command, given)
-        if arguments.command in ("embed", "extract")
-        else None
-    )
-
-
-def _mistake_in_mark(command: str, given: set[str]) -> str | None:
-    if "key" in given:
-        strays = dict.fromkeys(_FOR_MESSAGES, "is for messages, and --key for logos")
-    else:
-        strays = {"logo": "needs --key"}
-        if command == "extract" and "all" not in given:
-            strays |= dict.fromkeys(["output", "force"], "needs --key or --all")
-    for name, reason in strays.items():
-        if name in given:
-            return f"--{name.replace('_', '-')} {reason}"
-    if command == "embed" and not given & {"logo", "message", "message_hex"}:
-        return "say what to hide: --logo with --key, or --message"
-    if not given & {"key", "secret_file"} and not os.environ.get(SECRET_VARIABLE):
-        return f"a message needs --secret-file or the variable {SECRET_VARIABLE}, a logo --key"
-    return None
+COMMANDS: dict[str, tuple[type[Options], Callable[[_Parser], None], str]] = {
+    "demo": (DemoOptions, _demo, "mark a picture in three ways, attack it, and show what is read"),
+    "logo": (LogoOptions, _logo, "make a black and white logo from a file or from text"),
+    "key": (KeyOptions, _key, "make a key for a logo"),
+    "embed": (EmbedOptions, _embed, "hide a logo or a message in images"),
+    "extract": (ExtractOptions, _extract, "read the logo or the message from images"),
+    "verify": (VerifyOptions, _verify, "test whether images carry a logo"),
+}
+"""For each command: the type of its options, the function that declares them, and its summary."""
 
 
 def _whole(least: int, most: float = math.inf) -> Callable[[str], int]:

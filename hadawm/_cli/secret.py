@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from hadawm._cli.parser import SECRET_VARIABLE
+from hadawm._cli.options import SECRET_VARIABLE
 
 Secrets = list[tuple[Path | None, str]]
 

@@ -34,3 +34,16 @@ def test_errors_name_the_users_path(tmp_path):
         write_atomically(tmp_path, b"")
     with pytest.raises(TypeError, match="path must be a str or a path, got int"):
         as_path("path", 3)
+
+
+@pytest.mark.parametrize("has_links", [True, False])
+def test_a_new_file_takes_no_name_that_is_taken(tmp_path, monkeypatch, has_links):
+    def unsupported(*_):
+        raise PermissionError(1, "Operation not permitted")
+
+    if not has_links:
+        monkeypatch.setattr(os, "link", unsupported)
+    write_atomically(tmp_path / "file", b"first", replace=False)
+    with pytest.raises(FileExistsError, match="file'"):
+        write_atomically(tmp_path / "file", b"second", replace=False)
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"first"]

@@ -1,5 +1,6 @@
 import json
 import shlex
+import sys
 from pathlib import Path
 from typing import NamedTuple
 
@@ -34,6 +35,18 @@ def run(tmp_path, monkeypatch, capsys):
         return Run(main(shlex.split(line)), *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def run_alone(run, monkeypatch, capsys):
+    """Return a function like `run`, for a command that takes the process for its own."""
+    monkeypatch.setattr("hadawm._cli.commands.explain_compiling", lambda: None)
+
+    def run_alone(line):
+        monkeypatch.setattr(sys, "argv", ["hadawm", *shlex.split(line)])
+        return Run(main(), *capsys.readouterr())
+
+    return run_alone
 
 
 @pytest.fixture

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from hadawm._cli import batch, embedding
-from hadawm._cli.outputs import Guard
+from hadawm._cli import batch
+from hadawm._cli.marks import LogoMark
 from hadawm.io import read_image, write_image
 from tests.io.samples import noise
 
@@ -41,7 +41,7 @@ def test_files_may_stand_on_both_sides_of_options(run, covers):
 
 def test_an_interrupt_lists_the_files_that_were_in_work(run, covers, monkeypatch):
     covers(*(f"in/{number}.png" for number in range(9)))
-    in_work, stopped, check = threading.Barrier(3, timeout=30), threading.Event(), embedding.check
+    in_work, stopped, check = threading.Barrier(3, timeout=30), threading.Event(), LogoMark.check
 
     def slow_check(*arguments):
         if not stopped.is_set():
@@ -56,7 +56,7 @@ def test_an_interrupt_lists_the_files_that_were_in_work(run, covers, monkeypatch
         stopped.set()
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(embedding, "check", slow_check)
+    monkeypatch.setattr(LogoMark, "check", slow_check)
     monkeypatch.setattr(batch, "run_tasks", interrupted)
     result = run(f"embed in {MARK} -o out -j 2 --json")
     assert (result.status, result.err) == (130, "hadawm: interrupted\n")
@@ -64,13 +64,17 @@ def test_an_interrupt_lists_the_files_that_were_in_work(run, covers, monkeypatch
     assert [record["intact"] for record in result.records[:2]] == [True, True]
 
 
-def test_an_interrupt_lists_a_file_that_was_written_and_not_yet_checked(run, logo, monkeypatch):
+@pytest.mark.parametrize(
+    ("step", "out"),
+    [("_encoded", ""), ("_outcome", "photo.png -> photo.marked.png: written, then interrupted\n")],
+)
+def test_an_interrupted_file_is_either_listed_or_absent(run, logo, monkeypatch, step, out):
     def interrupted(*arguments):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(embedding, "check", interrupted)
-    result = run(f"embed photo.png {MARK}")
-    assert result[:2] == (130, "photo.png -> photo.marked.png: written, but not checked\n")
+    monkeypatch.setattr(f"hadawm._cli.embedding._MarkedFile.{step}", interrupted)
+    assert run(f"embed photo.png {MARK}")[:2] == (130, out)
+    assert Path("photo.marked.png").exists() == bool(out)
 
 
 def test_the_progress_bar_stays_off_standard_output(run, covers):
@@ -210,7 +214,10 @@ def test_a_failed_write_leaves_nothing_behind(run, logo, contents):
     assert contents() == before
 
 
-def test_a_file_being_written_is_already_taken(tmp_path):
-    first, second = Guard([], force=False), Guard([], force=False)
-    with first.writing(tmp_path / "a.png"), pytest.raises(ValueError, match="exists"):
-        second.check(tmp_path / "a.png")
+@pytest.mark.parametrize("line", [f"embed photo.png {MARK} -o a.png", "key logo.png -o a.key"])
+def test_a_file_that_appears_during_the_write_is_not_replaced(run, logo, monkeypatch, line):
+    target = Path(line.split()[-1])
+    monkeypatch.setattr(os, "fsync", lambda _: target.write_bytes(b"theirs"))
+    assert run(line).refused(f"{target} exists; replace it with --force")
+    assert target.read_bytes() == b"theirs"
+    assert not list(Path().glob(".*"))

@@ -1,5 +1,6 @@
 """Depth, pages, metadata and formats, as the commands handle them."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ from PIL import Image
 
 import hadawm
 from hadawm._cli import inputs
+from hadawm._cli.marks import Check, LogoMark
 from hadawm.io import read_frames, read_image, read_watermark, write_image
 from tests.io.samples import assert_same, noise, photo, saved
 
@@ -156,3 +158,75 @@ def test_errors_give_the_width_first(run, logo, line):
     assert "3×9.png: " in result.err
     assert "a 12×8 watermark" in result.err
     assert run(f"{line} --max-pixels 9").refused("30×20")
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["scan psnr=40.png", "with frame=2.png", "pick one with frame=0.png", "a data_range=1 2×3.png"],
+)
+def test_no_error_rewrites_the_name_of_a_file(run, logo, name):
+    Path(name).write_text("no image")
+    for line in (f"embed '{name}' {MARK}", f"key '{name}' -o new.key"):
+        error = run(line).err
+        assert error.startswith(f"hadawm: {name}: not an image")
+        assert error.endswith(")\n")
+
+
+@pytest.mark.parametrize(
+    ("line", "reason"),
+    [
+        ("key logo.png -o a.key --scheme qim --psnr 0", "hadawm: --psnr must be between"),
+        ("key logo.png -o a.key --b nan", "hadawm: --b must be finite"),
+        ("key logo.png -o a.key --order 2", "hadawm: --order must be between"),
+        ("logo logo.png -o a.png --size 99999", "hadawm: --size must be between"),
+        (f"verify photo.png {MARK} --frame 1", "photo.png: --frame must be between 0 and 0, got 1"),
+    ],
+)
+def test_a_bad_value_is_named_by_its_option(run, logo, line, reason):
+    assert run(line).refused(reason)
+
+
+def luma_table(path):
+    with Image.open(path) as picture:
+        return picture.quantization[0]
+
+
+@pytest.mark.parametrize(
+    ("source", "wrong", "quality"),
+    [
+        (45, [0], 45),
+        (45, [0.005], 45),  # A few wrong bits are not worth a larger file.
+        (45, [0.2, 0.1, 0.005, 0], 70),
+        (85, [0.2, 0], 90),
+        (85, [0.2, 0.1, 0.005, 0.008], 95),
+        (85, [0.4, 0.3, 0.2, 0.1], 85),
+    ],
+)
+def test_a_jpeg_s_quality_is_raised_only_if_that_saves_the_mark(
+    run, logo, monkeypatch, source, wrong, quality
+):
+    checks = [Check({"ber": ber}, "damage" * (ber > 0), ber < 0.01) for ber in wrong]
+    monkeypatch.setattr(LogoMark, "check", lambda *_: checks.pop(0))
+    for name, level in (("a.jpg", source), ("expected.jpg", quality)):
+        Path(name).write_bytes(saved(photo((64, 96)), "JPEG", quality=level))
+    (record,) = run(f"embed a.jpg {MARK} --format same --json").records
+    assert not checks
+    assert luma_table("a.marked.jpg") == luma_table("expected.jpg")
+    note = f"raised the JPEG quality to {quality}, so that the mark survives"
+    assert record.get("notes") == (None if quality == source else [note])
+    assert record["ok"] == (min(wrong) < 0.01)
+
+
+def test_each_file_gets_each_of_the_library_s_warnings_once(run, pages, monkeypatch):
+    def warn_twice(cover, *_, **__):
+        for text in ("one thing", "another"):
+            warnings.warn(text, stacklevel=2)
+        return embed(cover, *_, **__)
+
+    embed = hadawm.embed
+    monkeypatch.setattr(hadawm, "embed", warn_twice)
+    assert run(f"embed pages.tif photo.png {MARK} --frame all").err.splitlines() == [
+        f"hadawm: {name}: {text}"
+        for name in ("pages.tif", "photo.png")
+        for text in ("one thing", "another")
+    ]

@@ -27,7 +27,7 @@ def planted(secrets, monkeypatch):
         hadawm.Finding(hadawm.Message(b"\xff", None, 1.0, 0.0, False), 0, masks[1]),
     ]
     monkeypatch.setattr(
-        hadawm, "find_messages", lambda image, secrets, data_range: found * (image.shape[1] == 40)
+        hadawm, "find_messages", lambda image, secrets, **_: found * (image.shape[1] == 40)
     )
     write_image("leak.png", photo((20, 40)))
     write_image("clean.png", photo((20, 41)))

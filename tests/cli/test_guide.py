@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from hadawm._cli.commands import COMMANDS
+from hadawm._cli.parser import COMMANDS
 
 PAGE = Path(__file__).parents[2] / "docs" / "guide" / "command-line.rst"
 

@@ -69,7 +69,7 @@ def test_a_logo_from_text(run):
     assert result.records == [{"ok": True, "output": "logo.png", "width": 32, "height": 32}]
     assert_same(read_watermark("logo.png"), hadawm.io.text_watermark("ACME", shape=(32, 32)))
     assert run("logo --text 水 -o other.png").refused("as --font FILE")
-    assert run("logo --text ACME --size 16x8 -o other.png").refused("legible, got 16x8")
+    assert run("logo --text ACME --size 16x8 -o other.png").refused("legible, got 16×8")
 
 
 @pytest.mark.parametrize(

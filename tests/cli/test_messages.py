@@ -1,5 +1,4 @@
 import shlex
-import sys
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from types import SimpleNamespace
@@ -7,11 +6,10 @@ from types import SimpleNamespace
 import pytest
 
 import hadawm
-from hadawm._base import cache
-from hadawm._cli import batch, main
+from hadawm._cli import batch
 from hadawm._cli.processes import process_pool
 from hadawm.io import read_image, write_image
-from tests.io.samples import assert_same, photo
+from tests.io.samples import assert_same, photo, saved
 
 UUID = "123e4567-e89b-12d3-a456-426614174000"
 
@@ -62,13 +60,33 @@ def test_any_message_is_shown_on_one_line(run, cover, option, value, text, data,
 )
 def test_the_saved_file_must_give_the_same_message(run, cover, monkeypatch, text, status, shown):
     found = text and SimpleNamespace(text=text, data=b"", scale=1, rotation=0, mirrored=False)
-    for home in ("hadawm", "hadawm._message"):
-        monkeypatch.setattr(f"{home}.embed_message", lambda cover, message, secret, **_: cover)
-        monkeypatch.setattr(f"{home}.extract_message", lambda image, secret, **_: found)
+    monkeypatch.setattr(hadawm, "embed_message", lambda cover, message, secret, **_: cover)
+    monkeypatch.setattr(hadawm, "extract_message", lambda image, secret, **_: found)
     result = run("embed photo.png --message hello -o a.jpg")
     assert result.status == status
     assert ("a.jpg: saving destroyed the message; use PNG" in result.err) == bool(status)
     assert run("extract a.jpg").out.startswith(f"a.jpg: {shown}")
+
+
+@pytest.mark.compiled
+def test_a_small_jpeg_gets_the_quality_that_the_message_needs(run, cover):
+    Path("low.jpg").write_bytes(saved(photo((96, 96)), "JPEG", quality=25))
+    assert run("embed low.jpg --message hello -o as-asked.jpg --quality 10").status == 1
+    result = run("embed low.jpg --message hello --format same")
+    assert result.status == 0
+    assert result.err.startswith("hadawm: raised the JPEG quality to ")
+    assert hadawm.extract_message(read_image("low.marked.jpg"), "my secret").text == "hello"
+
+
+@pytest.mark.parametrize(
+    ("option", "reader"), [("", "extract_message"), ("--all", "find_messages")]
+)
+def test_the_search_is_full_unless_quick_is_asked_for(run, cover, monkeypatch, option, reader):
+    efforts = []
+    monkeypatch.setattr(hadawm, reader, lambda *_, effort, data_range: efforts.append(effort))
+    for quick in ("", "--quick"):
+        assert run(f"extract photo.png {option} {quick}")[:2] == (1, "photo.png: no message\n")
+    assert efforts == ["full", "quick"]
 
 
 def test_an_empty_message_earns_a_warning(run, cover):
@@ -84,7 +102,7 @@ def test_a_message_that_is_too_long(run, cover, contents):
 
 
 @pytest.mark.compiled
-def test_the_program_searches_a_folder_on_processes_with_the_same_results(run, cover, monkeypatch):
+def test_processes_give_the_same_results_as_threads(run, run_alone, cover, monkeypatch):
     run("embed photo.png --message hi -o in/a.png")
     for name in "bc":
         write_image(f"in/{name}.png", photo((64, 64)))
@@ -94,10 +112,7 @@ def test_the_program_searches_a_folder_on_processes_with_the_same_results(run, c
 
     pools = []
     monkeypatch.setattr(batch, "process_pool", lambda n: pools.append(process_pool(n)) or pools[0])
-    monkeypatch.setattr(cache, "BEFORE_COMPILING", [])
-    monkeypatch.setattr(sys, "argv", ["hadawm", "extract", "in", "--json", "-j2"])
-    monkeypatch.setattr("tests.cli.conftest.main", lambda argv: main())
-    assert run("") == on_threads
+    assert run_alone("extract in --json -j 2") == on_threads
     assert isinstance(pools[0], ProcessPoolExecutor)
 
 

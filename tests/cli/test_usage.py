@@ -8,11 +8,12 @@ import pytest
 
 import hadawm
 from hadawm._base import cache
-from hadawm._base.images import DataRangeWarning
+from hadawm._base.checks import Argument, Phrase
 from hadawm._cli import commands, main
+from hadawm._cli.parser import COMMANDS
 
 
-@pytest.mark.parametrize("command", ["", *commands.COMMANDS])
+@pytest.mark.parametrize("command", ["", *COMMANDS])
 def test_help(run, command):
     status, out, err = run(f"{command} --help")
     assert (status, err) == (0, "")
@@ -58,6 +59,7 @@ assert not {"numba", "numpy", "PIL", "tqdm"} & set(sys.modules)
         ("extract a", "a message needs --secret-file"),
         ("extract a --secret-file s -o out", "--output needs --key"),
         ("extract a -k k --all", "--all is for messages"),
+        ("extract a -k k --quick", "--quick is for messages"),
         ("extract a -k k --frame all", "pick one frame"),
         ("extract a -k k --frame last", "a whole number or all"),
         ("demo --frame all", "a whole number of at least 0"),
@@ -89,7 +91,7 @@ def test_nothing_ends_in_a_traceback(run, monkeypatch, error, status, line):
     def fail(arguments):
         raise error
 
-    monkeypatch.setitem(commands.COMMANDS, "demo", fail)
+    monkeypatch.setattr(commands, "demo", fail)
     assert run("demo") == (status, "", f"hadawm: {line}\n")
 
 
@@ -99,10 +101,10 @@ def test_the_program_says_once_why_it_waits(monkeypatch, capsys, is_kept, words)
         for _ in range(2):
             for listener in cache.BEFORE_COMPILING:
                 listener(is_kept)
-        warnings.warn("with frame=1", DataRangeWarning, stacklevel=1)
+        warnings.warn(Phrase("with ", Argument("frame", 1)), stacklevel=1)
         return 0
 
-    monkeypatch.setitem(commands.COMMANDS, "demo", compile_twice)
+    monkeypatch.setattr(commands, "demo", compile_twice)
     monkeypatch.setattr(sys, "argv", ["hadawm", "demo"])
     assert main() == 0
     wait, warning = capsys.readouterr().err.splitlines()
