@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hadawm._base.bands import over_bands
 from hadawm._message.format.zooming import enlarge
+from hadawm._message.read import tones
 from hadawm._message.read.align import meshes, tracking
 from hadawm._message.read.align.meshes import CELL, Cells
 from hadawm._message.read.align.tracking import Survey, Track
@@ -34,7 +35,7 @@ def locate(reading: Reading, rivals: list[NDArray[np.bool_]]) -> NDArray[np.bool
     for a faint one.
     """
     region, track = widen(reading.region, reading.track)
-    whitened = region.whiten(layers=reading.key.format.LAYERS)
+    whitened = tones.without_halftone(region).whiten(layers=reading.key.format.LAYERS)
     # The pilots are left out, since every message under this secret has them.
     data = reading.key.data(reading.payload)
     # A mesh that bends can find a little of the mark anywhere, so it starts from what is sure.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 from hadawm._message.format.keys import TileKey
 from hadawm._message.read import thresholds
@@ -27,9 +27,10 @@ def read_along(
     """
     many_keys = len(search.keys) > thresholds.MANY_KEYS
     misses_left = thresholds.MOST_MISSES - many_keys
-    previous = None
+    previous, is_known_mark = None, False
     for candidate in candidates:
-        if not candidate.weights.any():
+        # Guesses at the place of a lattice are needless if it is that of a mark already read.
+        if not candidate.weights.any() or (candidate.is_guess and is_known_mark):
             continue
         if previous is None or not candidate.shares_fold_with(previous):
             track = Track.start(candidate.pose, candidate.weights)
@@ -37,12 +38,15 @@ def read_along(
         previous = candidate
         orientations = Orientations(candidate.channel.of_fold(layers), track.period())
         is_miss = not candidate.is_guess
-        for key in _keys_to_try(search, region, candidate):
+        for key in filter(candidate.suits, search.keys):
+            if search.failures[region, key] >= thresholds.MOST_FAILURES:
+                continue
             match, move = orientations.align(candidate.channel.of_tile(key.layout.pilots))
             least = _least_match(search, region, candidate, match)
             if match < least.searched + allowance_for(search.keys):
                 continue
             is_miss = False
+            is_known_mark |= search.has_new_claims and bool(search.claimed[key.secret_index])
             start = Track.start(move @ candidate.pose, candidate.weights)
             if reading := _refine(search, region, whitened, key, start, least):
                 return reading
@@ -56,15 +60,6 @@ def allowance_for(keys: Sequence[TileKey]) -> float:
     """Return how much better the best match by chance is among these keys than for one secret."""
     secrets = max(len(keys) / thresholds.KEYS_OF_A_SECRET, 1)
     return thresholds.MATCH_PER_LOG_SECRETS * math.log(secrets)
-
-
-def _keys_to_try(search: Search, region: Region, candidate: Candidate) -> Iterator[TileKey]:
-    for key in search.keys:
-        if not candidate.suits(key) or search.failures[region, key] >= thresholds.MOST_FAILURES:
-            continue
-        has_marks = search.claimed[key.secret_index]
-        if not has_marks or (candidate.weights * search.unclaimed(region, key)).any():
-            yield key
 
 
 def _least_match(search: Search, region: Region, candidate: Candidate, match: float) -> LeastMatch:
@@ -91,12 +86,18 @@ def _refine(
     """Take the strategy's steps from one pose, and return the first reading that any gives."""
     free = search.unclaimed(region, key)
     start = start._replace(weights=start.weights * free)
+    if not start.weights.any():
+        return None
     alignment = Alignment(region, whitened[: key.format.LAYERS], key.layout, free, least, start)
     if alignment.match < least.aligned:
         return None
     for step in search.strategy.steps:
+        is_spent = search.failed_steps[key.secret_index, step.name] >= step.most_failures
+        if is_spent or not step.is_justified(alignment):
+            continue
         for track, fold, list_sizes in step.attempts(alignment):
             if payload := search.decode(key, fold, list_sizes):
                 return Reading(payload, key, region, track, step.name)
+        search.failed_steps[key.secret_index, step.name] += 1
     search.failures[region, key] += 1
     return None

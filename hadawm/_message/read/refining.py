@@ -34,10 +34,13 @@ class Alignment:
         self.first_fold = self.start.fold(self.whitened)
         self.best, self.match = self.start, self.first_fold.match(self.layout.pilots)
 
-    @property
     def is_confirmed(self) -> bool:
-        """Whether the pilots match better than tracking makes them match by chance."""
+        """Say whether the pilots match better than tracking makes them match by chance."""
         return self.match >= self.least.tracked
+
+    def should_decode(self) -> bool:
+        """Say whether the pilots match so well that a lone message would have decoded."""
+        return self.match > thresholds.DECODABLE_MATCH
 
 
 class Attempt(NamedTuple):
@@ -49,10 +52,14 @@ class Attempt(NamedTuple):
 
 
 class Step(NamedTuple):
-    """One way to get a better fold. It yields nothing if the pilots are too faint to justify it."""
+    """One way to get a better fold."""
 
     name: str
     attempts: Callable[[Alignment], Iterator[Attempt]]
+    most_failures: int
+    """A secret gives the step up after taking it so often in vain. This bounds the time for a mark
+    that is found again and again, and is too damaged to decode."""
+    is_justified: Callable[[Alignment], bool] = Alignment.is_confirmed
 
 
 def whiten_finely(region: Region, floor: float, layers: int) -> Whitened:
@@ -69,14 +76,13 @@ def _direct(alignment: Alignment) -> Iterator[Attempt]:
 def _homography(alignment: Alignment) -> Iterator[Attempt]:
     """Fit a perspective, and leave out the cells that do not hold the mark."""
     attempt = _track(alignment, bends=False)
-    if alignment.is_confirmed:
+    if alignment.is_confirmed():
         yield attempt
 
 
 def _spline(alignment: Alignment) -> Iterator[Attempt]:
     """Let the mesh bend as well, as curled paper and a lens do."""
-    if alignment.is_confirmed:
-        yield _track(alignment, bends=True)
+    yield _track(alignment, bends=True)
 
 
 def _track(alignment: Alignment, *, bends: bool) -> Attempt:
@@ -92,8 +98,6 @@ def _track(alignment: Alignment, *, bends: bool) -> Attempt:
 
 def _rewhiten(floor: float, alignment: Alignment) -> Iterator[Attempt]:
     """Whiten more finely for one level of noise, and decode with a long list."""
-    if not alignment.is_confirmed:
-        return
     whitened = whiten_finely(alignment.region, floor, len(alignment.whitened))
     yield Attempt(alignment.best, alignment.best.fold(whitened), thresholds.LONG_LISTS)
     # Tracking also fits noise, so the candidate's own pose may be the truer one.
@@ -106,8 +110,6 @@ def _parts(alignment: Alignment) -> Iterator[Attempt]:
 
     Copies that were spliced together share their pilots, but their messages garble each other.
     """
-    if alignment.match <= thresholds.DECODABLE_MATCH:
-        return
     whitened = whiten_finely(alignment.region, thresholds.USUAL_FLOOR, len(alignment.whitened))
     track = alignment.best
     rows, columns = shape = track.weights.shape
@@ -117,16 +119,20 @@ def _parts(alignment: Alignment) -> Iterator[Attempt]:
             part = track._replace(weights=track.weights * meshes.only(area, shape))
             fold = part.fold(whitened)
             if fold.match(alignment.layout.pilots) > thresholds.STRICT.searched:
-                yield Attempt(part, fold, thresholds.USUAL_LISTS)
+                yield Attempt(part, fold, thresholds.PART_LISTS)
+
+
+def _always(alignment: Alignment) -> bool:
+    return True
 
 
 STEPS = (
-    Step("direct", _direct),
-    Step("homography", _homography),
-    Step("spline", _spline),
-    Step("fine whitening", functools.partial(_rewhiten, thresholds.USUAL_FLOOR)),
-    Step("parts", _parts),
-    Step("low noise", functools.partial(_rewhiten, thresholds.LOW_FLOOR)),
-    Step("high noise", functools.partial(_rewhiten, thresholds.HIGH_FLOOR)),
+    Step("direct", _direct, 24, _always),
+    Step("homography", _homography, 6, _always),
+    Step("spline", _spline, 3),
+    Step("fine whitening", functools.partial(_rewhiten, thresholds.USUAL_FLOOR), 2),
+    Step("parts", _parts, 1, Alignment.should_decode),
+    Step("low noise", functools.partial(_rewhiten, thresholds.LOW_FLOOR), 1),
+    Step("high noise", functools.partial(_rewhiten, thresholds.HIGH_FLOOR), 2),
 )
 """Every step, in the order in which they are tried."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -30,8 +30,8 @@ class Region:
     factor: int
     rows: range
     columns: range
-    ink: tuple[float, float] | None = None
-    """If given, only luma below the first level counts, by its distance from the second."""
+    residual: Callable[[Image, float], Plane] | None = None
+    """If given, it takes pixels and their white to what is read in their place, in gray levels."""
 
     @classmethod
     def whole(cls, image: Image, white: float, factor: int = 1) -> Region:
@@ -63,37 +63,20 @@ class Region:
         """Return these rows of the shrunk region's luma and, if the image has colour, chroma."""
         rows = self.rows[start * self.factor : stop * self.factor]
         part = self.image[rows.start : rows.stop, self.columns.start : self.columns.stop]
-        if self.ink is None:
+        if self.residual is None:
             return pixels.layers(part, self.white, self.factor)
-        luma = pixels.layers(part, self.white, 1)[0]
-        return pixels.layers(
-            (luma - np.float32(self.ink[1])) * (luma < self.ink[0]), 255, self.factor
-        )
-
-    def inks(self) -> list[Region]:
-        """Return the darkest ink alone, strictly and less so, if paper has clipped to white."""
-        step = max(round(math.sqrt(math.prod(self.shape)) / 400), 1)
-        if (
-            np.mean(np.atleast_3d(self.image)[:: 8 * step, :: 8 * step, 0] == self.white)
-            < thresholds.LEAST_PAPER
-        ):
-            return []
-        luma = pixels.layers(self.image[::step, ::step], self.white, 1)[0]
-        if not (dark := luma[luma < 128]).size:
-            return []
-        limits = (np.quantile(dark, 0.01) + thresholds.INK_LEVELS).tolist()
-        return [replace(self, ink=(limit, float(dark[dark < limit].mean()))) for limit in limits]
+        return pixels.layers(self.residual(part, self.white), 255, self.factor)
 
     def whiten(self, floor: float = whitening.FLOOR, step: int = 4, layers: int = 2) -> Whitened:
         """Return up to so many whitened layers, made by strips. Blank chroma is left out."""
         height, width = self.shape
-        layers = min(layers, 1 if self.ink else pixels.layer_count(self.image))
-        whitened = np.empty((layers, height, width), np.int16)
+        layers = min(layers, pixels.layer_count(self.image))
+        whitened = np.zeros((layers, height, width), np.int16)
         rows = BLOCK * max(_STRIP_PIXELS // (BLOCK * width), 4)
         for top in range(0, height, rows):
             start = max(top - BLOCK, 0)
             strip = whitening.whiten(self.layers(start, top + rows + BLOCK)[:layers], floor, step)
-            whitened[:, top : top + rows] = strip[:, top - start :][:, :rows]
+            whitened[: len(strip), top : top + rows] = strip[:, top - start :][:, :rows]
         return whitened if whitened[1:, ::3].any() else whitened[:1]
 
     def outside(self, masks: Iterable[NDArray[np.bool_]]) -> Cells:

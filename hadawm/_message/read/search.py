@@ -16,7 +16,7 @@ from hadawm._message.format.keys import TileKey
 from hadawm._message.read import thresholds
 from hadawm._message.read.align import meshes
 from hadawm._message.read.align.folds import Fold
-from hadawm._message.read.align.meshes import Cells, Pose
+from hadawm._message.read.align.meshes import CELL, Cells, Pose
 from hadawm._message.read.align.tracking import Track
 from hadawm._message.read.refining import Step
 from hadawm._message.read.regions import Region
@@ -49,6 +49,8 @@ class Stage(NamedTuple):
     name: str
     regions: Callable[[Region], list[Region]]
     read: Callable[[Search, Region], Reading | None]
+    looks_under_marks: bool = True
+    """Whether it seeks one secret's mark in the pixels where another secret's was found."""
 
 
 class Strategy(NamedTuple):
@@ -99,9 +101,12 @@ class Search:
         """For each secret, how many frames were tested for the right tag."""
         self.failures: Counter[tuple[Region, TileKey]] = Counter()
         """How many poses showed a key's pilots in a region, and did not decode."""
-        self.work: Counter[int] = Counter()
-        """For each secret, the cost of refining those poses, in folded pixels."""
+        self.failed_steps: Counter[tuple[int, str]] = Counter()
+        """How often each secret has taken each step in vain, since it last opened a message."""
+        self._payloads: set[tuple[int, Payload]] = set()
         self._blanked: list[Mask] = []
+        self.has_new_claims = False
+        """Whether marks were found whose places have not been blanked yet."""
         self._start()
 
     def next_reading(self) -> Reading | None:
@@ -110,6 +115,8 @@ class Search:
             return None
         while self._regions_left or self._stages_left or self._restart():
             if self.stage is None or not self._regions_left:
+                if not self._stages_left[0].looks_under_marks:
+                    self._restart()
                 self.stage = self._stages_left.popleft()
                 self._regions_left.extend(self.stage.regions(self.picture))
                 continue
@@ -123,14 +130,19 @@ class Search:
 
     def claim(self, reading: Reading, mask: Mask) -> None:
         """Set aside the place of a mark that was read, so that the search can go on."""
-        secret = reading.key.secret_index
-        before = self.unclaimed(reading.region, reading.key)
+        region, key, secret = reading.region, reading.key, reading.key.secret_index
+        before = self.unclaimed(region, key).sum()
         self.claimed[secret].append(mask)
-        gained = before - self.unclaimed(reading.region, reading.key)
-        if np.average(gained, weights=reading.track.weights) < thresholds.LEAST_CLAIM:
-            # The same mark would be read from the same place for ever.
+        tiles = (before - self.unclaimed(region, key).sum()) * (CELL / reading.track.period()) ** 2
+        if (secret, reading.payload) not in self._payloads:
+            self._payloads.add((secret, reading.payload))
+            self.failed_steps.clear()
+        elif tiles < thresholds.LEAST_CLAIM:
+            # Otherwise the same mark could be read from the same place for ever.
             self.keys = [key for key in self.keys if key.secret_index != secret]
-        elif all(key.secret_index == secret for key in self._all_keys):
+            return
+        self.has_new_claims = True
+        if all(key.secret_index == secret for key in self._all_keys):
             self._restart()
 
     def narrow(self, keys: Sequence[TileKey]) -> None:
@@ -174,15 +186,15 @@ class Search:
         self.failures.clear()
 
     def _restart(self) -> bool:
-        """Start again with all claimed places blanked, unless they already are. Say which.
+        """Start again with all claimed places blanked, if there are new ones. Say whether so.
 
         A strong mark's lattice hides a fainter one's beside it. But another secret's mark may lie
-        in the same pixels, so with several secrets the stages first run to their end.
+        in the same pixels, so with several secrets the stages that look there run first.
         """
-        claimed = list(itertools.chain(*self.claimed.values()))
-        if len(claimed) == len(self._blanked):
+        if not self.has_new_claims:
             return False
-        self._blanked = claimed
+        self._blanked = list(itertools.chain(*self.claimed.values()))
+        self.has_new_claims = False
         self._start()
         return True
 

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from typing import TypeAlias
 
 from hadawm._message.format.zooming import zoom_for
-from hadawm._message.read import matching, refining, thresholds, unmoved
+from hadawm._message.read import matching, refining, thresholds, tones, unmoved
 from hadawm._message.read.pose import candidates
 from hadawm._message.read.pose.candidates import Candidate, Sweep
 from hadawm._message.read.pose.channels import Channel
@@ -80,7 +80,7 @@ def _crop_zooms(picture: Region) -> list[Region]:
 
 
 def _inks(picture: Region) -> list[Region]:
-    return [region for ink in picture.inks() for region in _sections_as_marked(ink)]
+    return [region for ink in tones.inks(picture) for region in _sections_as_marked(ink)]
 
 
 def _first(search: Search, region: Region, groups: Iterable[Iterable[Candidate]]) -> Reading | None:
@@ -97,6 +97,23 @@ def _lattices(*sweeps: Sweep) -> _Read:
         return _first(search, region, (candidates.lattices(whitened, sweep) for sweep in sweeps))
 
     return read
+
+
+def _in_all_layers(in_both: Sweep, in_luma: Sweep) -> _Read:
+    """Read along the lattices in luma and chroma combined, or in luma if the region is gray."""
+
+    def read(search: Search, region: Region) -> Reading | None:
+        has_chroma = len(search.whitened(region)) == 2
+        return _lattices(in_both if has_chroma else in_luma)(search, region)
+
+    return read
+
+
+def _without_chroma(search: Search, region: Region) -> Reading | None:
+    if len(search.whitened(region)) == 1:
+        return None  # The stages before have read a gray region's luma.
+    is_overview = [region] == _overview(search.picture)
+    return _lattices(WHOLE[1], *[WHOLE_SHORT[1]] * is_overview)(search, region)
 
 
 def _upright(search: Search, region: Region) -> Reading | None:
@@ -146,13 +163,15 @@ FULL = Strategy(
         # Cropped, mirrored or turned by quarters.
         Stage("upright", _sections_as_marked, _upright),
         # Scaled, turned, stretched or sheared.
-        Stage("lattice", _halvings(1, 1), _lattices(*WHOLE)),
+        Stage("lattice", _halvings(1, 1), _in_all_layers(*WHOLE)),
         # The same, and shrunk to between a quarter and two thirds.
-        Stage("short lattice", _overview, _lattices(*WHOLE_SHORT)),
+        Stage("short lattice", _overview, _in_all_layers(*WHOLE_SHORT)),
+        # Either of these, with the chroma lost to compression.
+        Stage("luma lattice", _halvings(1, 1), _without_chroma),
         # Part of a large picture, such as a screenshot.
         Stage("sections", _halvings(2, _FEW), _sections),
         # A small, upright piece within another picture.
-        Stage("pieces", _full_size(1, _FEW), _pieces),
+        Stage("pieces", _full_size(1, _FEW), _pieces, looks_under_marks=False),
         # A print or a screen that was photographed at a slant.
         Stage("outline", _large_overviews, _outline),
         # Bent, or slanted with no outline in view.

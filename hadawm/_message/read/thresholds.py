@@ -43,7 +43,7 @@ KEYS_OF_A_SECRET = 4
 
 MOST_TAGS = 100_000
 """Tags checked for one secret in one picture. Of 2⁴⁸, this keeps false results below 3.6·10⁻¹⁰."""
-SHORT_LISTS, USUAL_LISTS, LONG_LISTS = (1,), (1, 32), (128,)
+SHORT_LISTS, PART_LISTS, USUAL_LISTS, LONG_LISTS = (1,), (8,), (1, 32), (128,)
 """List sizes of the polar decoder, tried in turn. Its time grows about as the size."""
 USUAL_FLOOR, LOW_FLOOR, HIGH_FLOOR = FLOORS = 25.0, 3.0, 150.0
 """Noise floors of fine whitening, in gray levels squared: for a usual copy, for a faint mark in a
@@ -63,8 +63,8 @@ MANY_KEYS = 64
 """With more keys than this each candidate is costly, and one miss less is allowed."""
 MOST_FAILURES = 6
 """Poses that show a key's pilots and decode nothing, after which it leaves a region. Tuned."""
-LEAST_CLAIM = 0.1
-"""The share of a reading's cells that its mask must newly take, for the stage to look again."""
+LEAST_CLAIM = 1.0
+"""Tiles' worth of area that a second piece of a message must add, for the search to look again."""
 LEAST_UNCLAIMED = 0.02
 """The share of a region's cells that must be outside all masks. Less is their ragged edge."""
 
@@ -88,10 +88,18 @@ LARGEST_CROP_ZOOM = 12
 PIECE_SIDE, PIECE_CROSS = 9, (7, 3)
 """In cells: a piece of about 128 pixels, and the block in which its pairs of pixels one period
 apart have their middles."""
+
+# Pictures of few tones (`tones`).
+
 LEAST_PAPER = 0.5
 """The share of a picture that must have clipped to white, for it to count as a page."""
+DARKEST_INK = 0.01
+"""The quantile of the dark pixels that counts as the darkest. The minimum could be a stray one."""
 INK_LEVELS = 4, 16
 """Gray levels above the darkest ink that still count as ink, strictly and less so. Tuned."""
+TONE_LEVELS, ON_TONES, LEAST_TONE = 24, 0.9, 0.1
+"""In a halftone, this share of the pixels lie within so many gray levels of one of two tones, and
+each tone has the last share or more. The levels are several times a mark's amplitude."""
 
 # Lattices (`candidates`, `lattice`). A score is the autocorrelation at a lattice's points, in
 # standard deviations of chance. Its excess is what it has over the best score that chance gives.
