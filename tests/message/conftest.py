@@ -18,7 +18,6 @@ def quick(monkeypatch):
         "read.pose.correlation._sum_squares": naive.squares_kernel,
         "read.pose.lattice._scan": naive.scan_kernel,
         "read.thresholds.LONG_LISTS": (1,),
-        "read.thresholds.PART_LISTS": (1,),
         "read.thresholds.USUAL_LISTS": (1,),
         "read.whitening.whiten": naive.whiten,
     }.items():

@@ -35,7 +35,7 @@ def decode(evidence: NDArray[np.floating], size: int, paths: int) -> list[bytes]
     choices = np.empty((8 * size, paths), np.int64)
     frames = np.empty((paths, 8 * size), np.uint8)
     _decode_list(
-        kernel_input(_carriers(8 * size)),
+        kernel_input(_frozen_stages(8 * size)),
         beliefs,
         np.zeros((LENGTH + 1, paths), np.int8),
         np.zeros((_STAGES + 1, paths), np.uint8),
@@ -60,9 +60,22 @@ def _carriers(count: int) -> NDArray[np.bool_]:
     return chosen
 
 
+@functools.cache
+def _frozen_stages(count: int) -> NDArray[np.int64]:
+    """Return for each input the largest s for which it begins a subtree of 2ˢ frozen inputs.
+
+    An input that carries a bit gets −1.
+    """
+    stages = np.full(LENGTH, -1, np.int64)
+    for stage in range(_STAGES):
+        is_frozen = ~_carriers(count).reshape(-1, 1 << stage).any(axis=1)
+        stages[np.flatnonzero(is_frozen) << stage] = stage
+    return stages
+
+
 @kernel
 def _decode_list(
-    carriers: NDArray[np.bool_],
+    frozen_stages: NDArray[np.int64],
     beliefs: NDArray[np.float32],
     signs: NDArray[np.int8],
     owners: NDArray[np.uint8],
@@ -78,12 +91,15 @@ def _decode_list(
     The stage of m values has rows m to 2m of `beliefs`. The same rows of `signs` hold the
     codeword, as ±1, of its last finished left half. Paths fork without copying either: `owners`
     says in which column a path finds each stage. A choice is 2 × parent path + bit.
+    A subtree of frozen inputs is settled at once, since its codeword is all zeros.
     """
     paths = len(costs)
-    decided = 0
+    index = decided = 0
     stage = _STAGES - 1
-    for index in range(LENGTH):
-        for lower in range(stage, -1, -1):
+    while index < LENGTH:
+        lowest = max(frozen_stages[index], 0)
+        count = 1 << lowest
+        for lower in range(stage, lowest - 1, -1):
             half = 1 << lower
             if index and lower == stage:
                 for row in range(half, 2 * half):
@@ -100,18 +116,20 @@ def _decode_list(
             for path in range(paths):
                 owners[lower, path] = path
 
-        # This bit ends a left half of `stage`, whose codeword is built from its last row back.
+        # These bits end a left half of `stage`, whose codeword is built from its last row back.
         stage = 0
-        while index >> stage & 1:
+        while (index + count - 1) >> stage & 1:
             stage += 1
         end = 2 << stage if stage < _STAGES else LENGTH + 1
-        if carriers[index]:
+        if frozen_stages[index] < 0:
             kept = 0
-            for choice in range(2 * paths):
-                belief = beliefs[1, choice >> 1]
-                cost = costs[choice >> 1]
-                if (belief < 0) != (choice & 1 == 1):
-                    cost += abs(belief)
+            # Every path's likelier bit goes first. Those are nearly in order, so few entries move.
+            for turn in range(2 * paths):
+                is_unlikely = turn >= paths
+                parent = turn - paths if is_unlikely else turn
+                belief = beliefs[1, parent]
+                choice = 2 * parent + int((belief < 0) != is_unlikely)
+                cost = costs[parent] + abs(belief) if is_unlikely else costs[parent]
                 place = kept
                 while place and ranked_costs[place - 1] > cost:
                     ranked_costs[place], ranked[place] = ranked_costs[place - 1], ranked[place - 1]
@@ -127,11 +145,12 @@ def _decode_list(
             owners, spare = spare, owners
             decided += 1
         else:
-            for path in range(paths):
-                signs[end - 1, path] = 1
-                if beliefs[1, path] < 0:
-                    costs[path] -= beliefs[1, path]
-        for lower in range(stage if stage < _STAGES else 0):
+            for row in range(count):
+                for path in range(paths):
+                    signs[end - 1 - row, path] = 1
+                    costs[path] -= min(beliefs[count + row, path], np.float32(0))
+        index += count
+        for lower in range(lowest, stage if stage < _STAGES else 0):
             half = 1 << lower
             for row in range(half):
                 for path in range(paths):

@@ -119,7 +119,7 @@ def _parts(alignment: Alignment) -> Iterator[Attempt]:
             part = track._replace(weights=track.weights * meshes.only(area, shape))
             fold = part.fold(whitened)
             if fold.match(alignment.layout.pilots) > thresholds.STRICT.searched:
-                yield Attempt(part, fold, thresholds.PART_LISTS)
+                yield Attempt(part, fold, thresholds.USUAL_LISTS)
 
 
 def _always(alignment: Alignment) -> bool:

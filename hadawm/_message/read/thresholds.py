@@ -43,7 +43,7 @@ KEYS_OF_A_SECRET = 4
 
 MOST_TAGS = 100_000
 """Tags checked for one secret in one picture. Of 2⁴⁸, this keeps false results below 3.6·10⁻¹⁰."""
-SHORT_LISTS, PART_LISTS, USUAL_LISTS, LONG_LISTS = (1,), (8,), (1, 32), (128,)
+SHORT_LISTS, USUAL_LISTS, LONG_LISTS = (1,), (1, 32), (128,)
 """List sizes of the polar decoder, tried in turn. Its time grows about as the size."""
 USUAL_FLOOR, LOW_FLOOR, HIGH_FLOOR = FLOORS = 25.0, 3.0, 150.0
 """Noise floors of fine whitening, in gray levels squared: for a usual copy, for a faint mark in a
