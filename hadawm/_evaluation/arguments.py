@@ -15,6 +15,7 @@ from hadawm._evaluation.marks import LogoMark, MessageMark, Watermarker
 from hadawm._evaluation.trials import COLUMNS, Metric, Unreadable, describe, yielding_columns
 from hadawm._logo.key import Key, make_key
 from hadawm._logo.marking import as_fitting
+from hadawm._logo.verification import is_cautious
 from hadawm._schemes import Ordering, Scheme
 from hadawm.attacks import SUITES, Attack, get, suite
 
@@ -84,7 +85,7 @@ def _logo_marks(
     marks: dict[str, Watermarker] = {}
     for name, entry in _named_keys(Ordering() if keys is None else keys).items():
         key = entry if isinstance(entry, Key) else make_key(bits, scheme=entry, rng=generator)
-        marks[name] = LogoMark(as_fitting(bits, key), key)
+        marks[name] = LogoMark(as_fitting(bits, key), key, is_cautious=is_cautious(bits, key))
     return marks
 
 
@@ -95,6 +96,8 @@ def _named_keys(keys: Any) -> dict[str, Any]:
     named, seen = {}, Counter[str]()
     for entry in [keys] if isinstance(keys, Key | Scheme) else keys:
         name = repr(entry.scheme if isinstance(entry, Key) else entry)
+        if isinstance(entry, Key) and entry.anchor is not None:
+            name += " with anchor"
         seen[name] += 1
         named[name if seen[name] == 1 else f"{name} #{seen[name]}"] = entry
     return named

@@ -16,9 +16,10 @@ from hadawm._base.images import ImageLike
 from hadawm._base.tasks import run_tasks
 from hadawm._evaluation.arguments import as_attacks, as_marks, as_metrics, named_images, taken
 from hadawm._evaluation.log import Log
-from hadawm._evaluation.marks import Watermarker
+from hadawm._evaluation.marks import LogoMark, Watermarker
 from hadawm._evaluation.trials import Metric, Plan, Record, Trial, run
 from hadawm._logo.key import Key
+from hadawm._logo.verification import CAUTIOUS_TEST
 from hadawm._schemes import Scheme
 from hadawm.attacks import Attack
 
@@ -54,6 +55,7 @@ def evaluate(
         The logo or string of bits to embed under each of `keys`.
     keys : Key, Scheme, or an iterable or mapping of them
         A scheme gets a new key with :func:`make_key`'s defaults. The default is the paper's rule.
+        For an anchor or another permutation, pass a key.
     message, secret : str or bytes, optional
         A message to embed as one more mark, named ``"message"``, and its secret.
     psnr : float
@@ -102,6 +104,12 @@ def evaluate(
         ``present``
             Whether :func:`verify` found the logo, or exactly the message came back, or what a
             :class:`Watermarker` says. False if marking, attacking or reading failed.
+        ``other_logo``, ``anchored``, ``in_view``
+            As in :class:`Verification`. Under an anchor, ``nc`` and ``ber`` count only the bits
+            that are in view.
+        ``cautious``
+            Whether the key holds no randomness, so that ``p_value``, ``evidence`` and ``present``
+            understate what it survives.
         ``error``
             None, or why scores are missing: an exception, or a wrong return from a mark or a
             metric. Other records are not affected.
@@ -120,6 +128,7 @@ def evaluate(
     -----
     UserWarning
         Once, if any records have an error, with their count and the first error of each type.
+        Once, before the work begins, if any keys get a cautious test.
 
     Examples
     --------
@@ -136,6 +145,9 @@ def evaluate(
     generator = as_generator(journal.seed() if rng is None and journal is not None else rng)
     seed = int(generator.integers(2**63))
     methods = as_marks(watermark, keys, message, secret, psnr, marks, generator)
+    logos = {name: mark for name, mark in methods.items() if isinstance(mark, LogoMark)}
+    if cautious := [repr(name) for name, mark in logos.items() if mark.is_cautious]:
+        warnings.warn(f"for {', '.join(cautious)}: {CAUTIOUS_TEST}", stacklevel=2)
 
     plan = Plan(chosen, measures, data_range, controls, seed)
     trials: Iterable[Trial] = (

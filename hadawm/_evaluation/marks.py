@@ -14,6 +14,10 @@ from hadawm._base.images import Image, ImageLike
 if TYPE_CHECKING:
     from hadawm._logo.key import Key
 
+VERDICT = "nc", "ber", "p_value", "evidence", "present", "other_logo", "anchored", "in_view"
+"""The attributes of a `Verification` that become columns."""
+_ALPHA = 1e-6  # the default of verify
+
 
 @runtime_checkable
 class Watermarker(Protocol):
@@ -75,6 +79,7 @@ class LogoMark:
     watermark: NDArray[np.bool_]
     key: Key
     data_range: float | None = None
+    is_cautious: bool = False
 
     def embed(self, cover: Image) -> Image:
         """Return the marked image."""
@@ -84,10 +89,10 @@ class LogoMark:
 
     def read(self, image: Image) -> dict[str, Any]:
         """Return the scores of what `image` carries."""
-        from hadawm._logo.verification import verify
+        from hadawm._logo.verification import judge
 
-        verdict = verify(image, self.watermark, self.key, data_range=self.data_range)
-        return {name: getattr(verdict, name) for name in ("nc", "ber", "p_value", "present")}
+        verdict = judge(image, self.watermark, self.key, _ALPHA, self.data_range)
+        return {name: getattr(verdict, name) for name in VERDICT} | {"cautious": self.is_cautious}
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ import numpy as np
 from hadawm import io, metrics
 from hadawm._base.checks import as_flag
 from hadawm._base.images import Image, as_array, as_cover, as_suspect
-from hadawm._evaluation.marks import LogoMark, MessageMark, Watermarker
+from hadawm._evaluation.marks import VERDICT, LogoMark, MessageMark, Watermarker
 from hadawm._evaluation.ranges import attacked
 from hadawm.attacks import Attack
 
@@ -23,8 +23,8 @@ Record: TypeAlias = dict[str, Any]
 Metric: TypeAlias = Callable[[Image, Image], float]
 
 _MEASURED = "image", "mark", "attack", "marked", "psnr", "ssim", "attacked_psnr"
-_READ = "nc", "ber", "p_value", "evidence", "present"
-COLUMNS = *_MEASURED, *_READ, "error"
+COLUMNS = *_MEASURED, *VERDICT, "cautious", "error"
+_FALSE_UNTIL_READ = "present", "other_logo", "anchored", "cautious"
 
 
 @dataclass(frozen=True)
@@ -62,13 +62,15 @@ def yielding_columns(controls: bool) -> set[str]:
 
     Released programs were free to use these names.
     """
-    return {"evidence"} | (set() if controls else {"marked"})
+    names = {"evidence", "other_logo", "anchored", "in_view", "cautious"}
+    return names if controls else names | {"marked"}
 
 
 def blank_records(trial: Trial) -> list[Record]:
     """Return a trial's records before anything is measured. A control follows its marked twin."""
-    blank: Record = dict.fromkeys([*COLUMNS, *trial.plan.metrics], math.nan)
-    blank |= {"image": trial.image_name, "mark": trial.mark_name, "present": False, "error": None}
+    blank: Record = dict.fromkeys(COLUMNS, math.nan) | dict.fromkeys(_FALSE_UNTIL_READ, False)
+    blank |= {"image": trial.image_name, "mark": trial.mark_name, "error": None}
+    blank |= dict.fromkeys(trial.plan.metrics, math.nan)
     return [
         blank | {"attack": name, "marked": marked}
         for name in trial.plan.attacks

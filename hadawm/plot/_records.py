@@ -77,6 +77,9 @@ def label(rows: Rows, *columns: str) -> str:
     notes = [f"no {column}" for column in columns if np.isnan(scores(rows, column)).all()]
     if is_cautious(rows, *columns):
         notes.append("cautious test")
+    # Under an anchor, these count only the bits in view, and so flatter a cropped picture.
+    if {"nc", "ber"} & set(columns) and (in_view := mean(split(rows)[0], "in_view")) < 1:
+        notes.append(f"{math.floor(100 * in_view)}% of bits in view")
     if errors := sum(isinstance(row.get("error"), str) for row in rows):
         notes.append(f"errors: {errors}")
     return verbatim(f"{rows[0]['mark']}" + (f" ({', '.join(notes)})" if notes else ""))

@@ -115,6 +115,15 @@ def test_a_users_column_keeps_a_name_that_evaluate_has_too():
         hadawm.evaluate(COVERS[:1], LOGO, metrics=own, controls=True)
 
 
+def test_keys_without_randomness_give_one_warning_and_are_flagged():
+    bits = np.tri(8, dtype=bool)
+    keys = {kind: hadawm.make_key(bits, permutation=kind, rng=0) for kind in ("identity", "random")}
+    with pytest.warns(UserWarning, match="^for 'identity': .* cautious") as caught:
+        records = hadawm.evaluate(COVERS, bits, keys=keys, attacks="none", controls=True)
+    assert [warning.filename for warning in caught] == [__file__]
+    assert [record["cautious"] for record in records] == [True, True, False, False] * 2
+
+
 class Misspelt(Sign):
     def extract(self, coefficients, secret):
         return coeficients > 0  # noqa: F821

@@ -33,8 +33,12 @@ def test_records_hold_what_the_calls_give_one_by_one():
         "nc": verdict.nc,
         "ber": verdict.ber,
         "p_value": verdict.p_value,
-        "evidence": math.nan,
+        "evidence": verdict.evidence,
         "present": verdict.present,
+        "other_logo": False,
+        "anchored": False,
+        "in_view": 1,
+        "cautious": False,
         "error": None,
     }
 
@@ -79,6 +83,24 @@ def test_a_message_is_one_more_mark():
     found = [(record["mark"], record["present"]) for record in records[2:]]
     assert found == [("message", True), ("message", False)]
     assert records[2]["psnr"] >= 42
+
+
+def test_a_string_of_bits_is_a_watermark():
+    record, control = hadawm.evaluate(
+        COVERS[:1], LOGO.ravel()[:33], keys=hadawm.STDM(), attacks="none", controls=True, rng=0
+    )
+    assert (record["ber"], record["present"], control["present"]) == (0, True, False)
+
+
+@pytest.mark.compiled
+def test_an_anchored_key_is_read_after_any_change_of_size():
+    bits = logo((24, 24))
+    keys = [hadawm.make_key(bits, scheme=hadawm.STDM(), anchor=a, rng=0) for a in (True, False)]
+    chosen = attacks.Crop(0.7) + attacks.Mirror()
+    anchored, plain = hadawm.evaluate([photo((320, 320, 3))], bits, keys=keys, attacks=chosen)
+    assert anchored["mark"] == plain["mark"] + " with anchor"
+    assert (anchored["present"], anchored["anchored"], plain["present"]) == (True, True, False)
+    assert anchored["in_view"] == pytest.approx(0.7**2, abs=0.05)
 
 
 def test_a_generator_is_taken_as_the_work_goes():

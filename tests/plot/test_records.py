@@ -33,6 +33,12 @@ def test_a_cautious_test_is_hatched_where_it_matters(ax, score, warned):
     assert legend(ax) == ["arnold" + warned * " (cautious test)", "ga"]
 
 
+@pytest.mark.parametrize(("score", "note"), [("ber", " (62% of bits in view)"), ("present", "")])
+def test_the_legend_says_when_few_bits_were_counted(ax, score, note):
+    plot.robustness(rows("a", ber=0.0, present=True, in_view=[1, 0.25]), ax, score=score)
+    assert legend(ax) == ["a" + note]
+
+
 @pytest.mark.parametrize(("score", "sign"), [("evidence", 1), ("ber", -1)])
 def test_the_area_under_a_roc_is_mann_and_whitneys_statistic(ax, score, sign):
     rng = np.random.default_rng(0)
