@@ -19,9 +19,16 @@ from hadawm._schemes.layout import LARGEST_ORDER
 from hadawm._schemes.places import Places, as_places, check_inside
 from hadawm.transforms._matrices import Matrix, as_matrix
 
-# These defaults are part of the format. The manual's page on carriers shows where they come from.
-_DEFAULT_PLACES = ((1, 2), (2, 1))
-_DEFAULT_PSNR = {4: 39.0, 8: 41.0, 12: 45.5, 16: 47.5, 20: 49.0, 24: 50.0, 32: 50.5}  # from order n
+# The default places and PSNR for blocks of each side, and up to the next side. They are part of
+# the format. The manual's page of results on carriers shows where they come from.
+_DEFAULTS = {
+    4: (((1, 2), (2, 1)), 39.0),
+    8: (((1, 2), (2, 1)), 40.5),
+    12: (((0, 2), (2, 0)), 46.0),
+    16: (((0, 2), (2, 0)), 47.5),
+    20: (((0, 2), (2, 0)), 49.0),
+    24: (((0, 2), (2, 0)), 49.5),
+}
 
 
 @dataclass(frozen=True)
@@ -37,15 +44,16 @@ class STDM(Scheme):
     ----------
     psnr : float, optional
         The mean PSNR within the blocks, in decibels, so the picture's is no lower. Lower is more
-        robust and more visible. The default depends on the side of a block: 41 for 8 pixels, and
-        up to 50.5 for large blocks. Where rounding or clipping forbids it, the mark still reads
+        robust and more visible. The default depends on the side of a block: 40.5 for 8 pixels, and
+        up to 49.5 for large blocks. Where rounding or clipping forbids it, the mark still reads
         back exactly and the PSNR gives way.
     coefficients : sequence of (int, int), optional
         The 0-based (row, column) of each coefficient of the carrier, as
         :func:`hadawm.transforms.forward` lays them out. They get equal weights, and the key
         decides for each block whether the second, fourth and so on are negated. The default is
-        (1, 2) and (2, 1) of your own matrix, if `order` is one. Otherwise it is that pair of the
-        DCT, as a weighted sum of Hadamard coefficients.
+        (1, 2) and (2, 1) in blocks under 12 pixels, and (0, 2) and (2, 0) in larger ones. Those
+        are places in your own matrix, if `order` is one. Otherwise they are places in the DCT,
+        and the carrier is the weighted sum of Hadamard coefficients that equals them.
     order : int or array_like, shape (n, n), optional
         The side of a block, a multiple of 4 up to 128, or any matrix of 4 to 128 orthogonal rows,
         such as ``transforms.walsh(8)``. The default is the largest side that fits each cover.
@@ -115,11 +123,11 @@ class STDM(Scheme):
         return basis[rows], basis[columns] * math.sqrt(2 / len(rows))
 
     def _places(self, n: int) -> Places:
-        return check_inside(tuple(self.coefficients or _DEFAULT_PLACES), n)
+        return check_inside(tuple(self.coefficients or _defaults(n)[0]), n)
 
     def _step(self, n: int) -> float:
         """Return the lattice's step in gray levels. It is part of the format."""
-        psnr = self.psnr or _DEFAULT_PSNR[max(order for order in _DEFAULT_PSNR if order <= n)]
+        psnr = self.psnr or _defaults(n)[1]
         # A move that is uniform over one step has a mean square of step² / 12, spread over n².
         step = math.sqrt(12) * n * 255 * 10 ** (-psnr / 20)
         peak = float(abs(self._carriers(n)).max())
@@ -136,3 +144,7 @@ class STDM(Scheme):
         if self.coefficients is not None:
             settle("coefficients", as_places(self.coefficients))
         self._places(len(as_matrix(self.order or LARGEST_ORDER)))
+
+
+def _defaults(n: int) -> tuple[Places, float]:
+    return _DEFAULTS[max(side for side in _DEFAULTS if side <= n)]

@@ -25,7 +25,8 @@ _ROUNDING_ERROR = 1 / 6  # the mean square that rounding at spread thresholds ad
 _CLIPPED_REACH = 0.75  # with half its pixels stuck, a block goes about this far at the same cost
 _GAINS = 2.0 ** np.linspace(-1, 1, 801)
 _UNIT_GAIN = len(_GAINS) // 2
-_SAMPLE = 4096  # blocks that vote on the gain
+_SAMPLE = 4096  # the most blocks that vote on the gain
+_QUORUM = 32  # with fewer large sums than this, all blocks vote
 _CONVINCING = 4.0  # standard deviations above chance; the best of all gains is near 3 by chance
 _CLEAR_LEAD = 1.5  # standard deviations above the score of a gain of 1
 
@@ -38,6 +39,7 @@ class LatticeCoder(Coder):
     """
 
     label: ClassVar[str]  # of the keyed stream that gives flips and dithers
+    least_voter: ClassVar[float] = 0.0  # the size of a sum, in steps, that may vote on the gain
 
     def embed(self, cover: Image, bits: Bits, layout: Layout, workers: int) -> Image:
         """Return a copy of `cover` that carries `bits`."""
@@ -77,7 +79,8 @@ class LatticeCoder(Coder):
             return bits, sums, step
         # The image was altered. Take whichever reading fits the lattices best, at any gain.
         readings = sums, stencil.read(image, flips, workers, clean=True)
-        gains, scores = zip(*(_fit_gain(each, dither, step) for each in readings), strict=True)
+        fits = (_fit_gain(each, dither, step, self.least_voter) for each in readings)
+        gains, scores = zip(*fits, strict=True)
         best = int(scores[1] > scores[0])
         sums, step = readings[best], step * gains[best]
         return _decide(sums, dither, step)[0], sums, step
@@ -108,6 +111,9 @@ class STDMCoder(LatticeCoder):
 
     scheme: STDM
     label = "stdm/1"
+    # A smooth block's sum is the mark alone, which compression weakens as a lower gain would.
+    # Only blocks with detail of their own show the picture's gain, and only they need it.
+    least_voter = 1.0
 
     def _prepare(self, layout: Layout) -> tuple[Stencil, float]:
         return _prepare_stdm(layout, self.scheme)
@@ -183,19 +189,24 @@ def _decide(sums: Sums, dither: Dither, step: float) -> tuple[Bits, int]:
     return bits, strays
 
 
-def _fit_gain(sums: Sums, dither: Dither, step: float) -> tuple[float, float]:
+def _fit_gain(sums: Sums, dither: Dither, step: float, least: float) -> tuple[float, float]:
     """Return the likeliest gain from ½ to 2, and its score in standard deviations above chance.
 
-    The score treats both bits' points alike. So the choice says nothing about which bits are
-    read, and an unmarked image still reads as fair coin flips.
+    Only sums of `least` steps or more vote, if there are enough of them. The score treats both
+    bits' points alike. So the choice says nothing about which bits are read, and an unmarked image
+    still reads as fair coin flips.
     """
     sample = np.linspace(0, sums.size - 1, min(sums.size, _SAMPLE)).astype(np.intp)
-    offsets = dither.flat[sample]
-    scores = _scores(sums.flat[sample], offsets, 1 / (step * _GAINS)) * np.sqrt(3 / len(sample))
+    values, offsets = sums.flat[sample], dither.flat[sample]
+    votes = abs(values) >= least * step
+    votes |= np.count_nonzero(votes) < _QUORUM
+    scores = _scores(values[votes], offsets[votes], 1 / (step * _GAINS))
+    scores *= np.sqrt(3 / np.count_nonzero(votes))
     best = int(scores.argmax())
     if scores[best] < max(_CONVINCING, scores[_UNIT_GAIN] + _CLEAR_LEAD):
         best = _UNIT_GAIN
-    return float(_GAINS[best]), float(scores[best])
+    (score,) = _scores(values, offsets, 1 / (step * _GAINS[best, None])) * np.sqrt(3 / len(sample))
+    return float(_GAINS[best]), float(score)
 
 
 @kernel
