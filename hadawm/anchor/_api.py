@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from hadawm._base.checks import Phrase, Size, as_real
 from hadawm._base.images import Image, ImageLike, as_cover, as_suspect, channels
 from hadawm._message.api import as_secret
-from hadawm._message.write.marking import Canvas
-from hadawm.anchor import _finding, _thresholds
+from hadawm.anchor import _finding
 from hadawm.anchor._format import LARGEST_SIDE, Anchor, AnchorKey
 from hadawm.anchor._resampling import resample
+from hadawm.anchor._writing import write
 
 DEFAULT_PSNR, LEAST_PSNR, MOST_PSNR = 47.0, 20, 70
 _LEAST_SIDE = 128
@@ -114,9 +114,8 @@ def embed(
     psnr = as_real("psnr", psnr, least=LEAST_PSNR, most=MOST_PSNR)
     anchor = Anchor(key, _checked_shape(image))
     _refuse_moved_anchor(image, white, anchor)
-    canvas = Canvas(image, white, anchor.zoom)
-    marked = canvas.mark(anchor.pattern(), psnr, in_full=anchor.zoom == 1)
-    if _finding.score_in_place(marked, white, anchor) < _thresholds.WRITTEN_SCORE:
+    marked, is_clear = write(image, white, anchor, psnr)
+    if not is_clear:
         text = Phrase(
             "cover of ",
             Size(*anchor.shape),

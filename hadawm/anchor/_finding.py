@@ -71,13 +71,6 @@ def find(image: Image, white: float, key: AnchorKey, strategy: Strategy = FULL) 
     return _align(region, search.whitened(region), track, Anchor.from_payload(key, reading.payload))
 
 
-def score_in_place(image: Image, white: float, anchor: Anchor) -> float:
-    """Return how well an image that has not moved matches the tile, in deviations of chance."""
-    region = Region.whole(image, white, anchor.zoom)
-    track = Track.everywhere(meshes.from_basis(PERIOD * np.eye(2)), region.shape)
-    return track.fold(region.whiten()).match(anchor.tile)
-
-
 def _align(region: Region, whitened: Whitened, track: Track, anchor: Anchor) -> Found | None:
     """Refine a track on the whole known tile, and number its repeats by the position code."""
     unbent, everywhere = Track.start(track.pose, track.weights), np.ones_like(track.weights)

@@ -41,5 +41,9 @@ class Penalty:
 NEGLIGIBLE_SHIFT = 0.1
 """In pixels: a simpler move is taken, whatever its misfit, if it is nowhere further off."""
 
-WRITTEN_SCORE = 14.0
-"""The least score of the tile in a new anchor. Below it, a search seldom decodes the frame."""
+WRITTEN_SCORE = 13.0
+"""The least score of the tile in a new anchor. Below it, a turned copy is seldom found."""
+
+SPARED_SHARE = 0.8
+"""How much fainter a large cover's anchor is, as a share of the most decibels that a message may
+spare there. With all of them, small crops lose their anchor while the logo could still be read."""
