@@ -56,9 +56,9 @@ def compare(
 
     Parameters
     ----------
-    watermark : array_like of shape (h, w), or int
-        Two-valued: bool, 0/1 or 0/255. An integer *n* asks for plain permutations of *n* things,
-        which need a `fitness`. The default crossovers then leave out X.
+    watermark : array_like of shape (h, w) or (N,), or int
+        Two-valued, with N pixels: bool, 0/1 or 0/255. An integer N asks for plain permutations of
+        N things, which need a `fitness`. The default crossovers then leave out X.
     crossovers, mutations : iterable of str, callable or None
         Names or your own callables, as for :func:`search`. A callable goes by its ``__name__``,
         and None, which switches the step off, by ``"none"``. Pass a dict of name to operator to
@@ -166,7 +166,7 @@ def compare(
         spent[cell] = _stacked([course.evaluations for course in of_cell])
 
     _warn_if_unfair(problem, spent)
-    bound = lower_bound([problem.logo]) if fitness is None else None
+    bound = lower_bound(problem.logo) if fitness is None else None
     return Comparison(histories, bound, confidence, problem.objective, spent)
 
 

@@ -21,9 +21,9 @@ def fitness(watermark: ImageLike, permutation: ArrayLike) -> float:
 
     Parameters
     ----------
-    watermark : array_like, shape (h, w)
-        Two-valued: bool, 0/1 or 0/255.
-    permutation : array_like of int, shape (h * w,)
+    watermark : array_like, shape (h, w) or (N,)
+        Two-valued, with N pixels: bool, 0/1 or 0/255.
+    permutation : array_like of int, shape (N,)
         The scrambled image is ``watermark.flat[permutation]``.
 
     Returns
@@ -63,8 +63,8 @@ def lower_bound(watermark: ImageLike) -> float:
 
     Parameters
     ----------
-    watermark : array_like, shape (h, w)
-        Two-valued: bool, 0/1 or 0/255.
+    watermark : array_like, shape (h, w) or (N,)
+        Two-valued, with N pixels: bool, 0/1 or 0/255.
 
     Returns
     -------
@@ -74,7 +74,7 @@ def lower_bound(watermark: ImageLike) -> float:
     Raises
     ------
     TypeError, ValueError
-        If `watermark` is not 2-D and two-valued.
+        If `watermark` is not a two-valued logo or string of bits.
 
     See Also
     --------
@@ -98,20 +98,20 @@ def optimal_permutation(watermark: ImageLike, *, rng: Seed = None) -> NDArray[np
 
     Parameters
     ----------
-    watermark : array_like, shape (h, w)
-        Two-valued: bool, 0/1 or 0/255.
+    watermark : array_like, shape (h, w) or (N,)
+        Two-valued, with N pixels: bool, 0/1 or 0/255.
     rng : int, numpy.random.Generator or None
         The source of randomness.
 
     Returns
     -------
-    numpy.ndarray of int64, shape (h * w,)
+    numpy.ndarray of int64, shape (N,)
         The scrambled image is ``watermark.flat[permutation]``.
 
     Raises
     ------
     TypeError, ValueError
-        If `watermark` is not 2-D and two-valued.
+        If `watermark` is not a two-valued logo or string of bits.
 
     See Also
     --------

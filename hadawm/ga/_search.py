@@ -27,7 +27,7 @@ class SearchResult:
 
     Attributes
     ----------
-    permutation : numpy.ndarray of int64, shape (h * w,)
+    permutation : numpy.ndarray of int64, shape (N,)
         The fittest individual. The scrambled image is ``watermark.flat[permutation]``.
         It may become a key, so ``repr`` leaves it out.
     nc : float
@@ -98,7 +98,7 @@ class SearchState:
     ----------
     generation : int
         Its number, from 0.
-    permutation : numpy.ndarray of int64, shape (h * w,)
+    permutation : numpy.ndarray of int64, shape (N,)
         The fittest individual so far, which the search returns if it stops here. It is a copy.
     fitness : float
         Its fitness.
@@ -160,9 +160,10 @@ def search(
 
     Parameters
     ----------
-    watermark : array_like of shape (h, w), or int
-        Two-valued: bool, 0/1 or 0/255. An integer *n* asks for plain permutations of *n* things.
-        They need a `fitness` and a `crossover` other than X, and only equal ones are duplicates.
+    watermark : array_like of shape (h, w) or (N,), or int
+        Two-valued, with N pixels: bool, 0/1 or 0/255. An integer N asks for plain permutations of
+        N things. They need a `fitness` and a `crossover` other than X, and only equal ones are
+        duplicates.
     crossover : {"X", "X-positions", "OX", "PMX", "CX", "ER"}, callable or None
         Your own is called as ``crossover(fitter, other, rng=generator)`` and returns two
         permutations. None switches the step off. ``"X-positions"`` is X on the paper's own
@@ -192,7 +193,7 @@ def search(
     fitness : callable, optional
         Called as ``fitness(permutation)``, once for each individual bred, even a duplicate. It
         returns a finite number, and lower is fitter.
-    initial : array_like of int, shape (h * w,) or (n, h * w), optional
+    initial : array_like of int, shape (N,) or (n, N), optional
         Up to `population` permutations to start from, such as a :class:`SearchState`'s. They are
         evaluated again, duplicates are dropped, and generation 0 is filled up at random.
     callback : callable, optional
@@ -257,7 +258,7 @@ def search(
     if problem.is_plain:
         nc = math.nan
     else:
-        nc = history[-1] if fitness is None else _fitness.fitness([problem.logo], permutation)
+        nc = history[-1] if fitness is None else _fitness.fitness(problem.logo, permutation)
     return SearchResult(
         permutation, float(nc), history, int(history.argmin()), problem.objective, int(spent[-1])
     )

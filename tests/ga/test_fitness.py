@@ -72,10 +72,17 @@ def test_keys_do_not_draw_the_logo(make, negative):
 @pytest.mark.parametrize(
     "function", [ga.lower_bound, ga.optimal_permutation, ga.search, ga.compare]
 )
-@pytest.mark.parametrize("watermark", [[[0, 1, 2]], [0, 1], np.zeros((0, 3))])
+@pytest.mark.parametrize(
+    "watermark", [[[0, 1, 2]], [0, 1, 2], np.ones((2, 2, 2)), np.zeros((0, 3))]
+)
 def test_a_bad_watermark_is_refused(function, watermark):
     with pytest.raises(ValueError, match="watermark must"):
         function(watermark)
+
+
+def test_a_string_of_bits_is_searched_as_a_logo_of_one_row():
+    bits = np.arange(30) % 3 == 0
+    assert ga.search(bits, generations=3, rng=0) == ga.search([bits], generations=3, rng=0)
 
 
 def test_a_permutation_of_another_size_is_refused():

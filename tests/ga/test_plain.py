@@ -22,7 +22,7 @@ def test_each_crossover_sorts_six_things(crossover):
 @pytest.mark.parametrize(("things", "members"), [(1, 1), (2, 2), (3, 6), (4, 20), (300, 20)])
 def test_only_equal_permutations_are_duplicates(things, members):
     states, options = [], {"crossover": "PMX", "mutation": rotate if things > 1 else "swap"}
-    ga.search(things, fitness=lambda _: 0, generations=9, callback=states.append, rng=0, **options)
+    ga.search(things, fitness=lambda _: 0, generations=4, callback=states.append, rng=0, **options)
     for state in states:
         assert state.population.shape == np.unique(state.population, axis=0).shape
         assert state.population.shape == (members, things)

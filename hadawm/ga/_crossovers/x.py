@@ -34,7 +34,7 @@ def x_crossover(
     first, second : array_like of int, shape (N,)
         The parents: permutations of 0 to N − 1. If they are equally fit, `first` counts as
         the fitter.
-    watermark : array_like, shape (h, w)
+    watermark : array_like, shape (h, w) or (N,)
         Two-valued, with N pixels.
     share : float, optional
         The paper's *r*, from 0.5 to 1. By default it is drawn uniformly for each child.
