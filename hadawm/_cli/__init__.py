@@ -1,8 +1,8 @@
 """The ``hadawm`` command: it parses, calls the library, and prints.
 
-It marks, reads and saves pictures through the public API alone. Of the private modules it uses
-``_base``, as every layer does, the table of file formats in ``io._formats``, and for the demo's
-sheet ``plot._pixels``. A contract of import-linter holds it to that.
+It calls the public API, with four exceptions, to which a contract of import-linter holds it:
+``_base``, which every layer uses; the table of file formats in ``io._formats``; one function of
+``_logo.marking``, which tells whether an anchor was found; and ``plot._pixels``, for the demo.
 """
 
 from hadawm._cli.entry import main

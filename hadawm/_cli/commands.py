@@ -77,14 +77,19 @@ def key(options: KeyOptions) -> int:
         raise ValueError(f"{target}: a key is no image; give it a name such as {target.stem}.key")
     watermark = sized_logo(options.logo, options)
     made = hadawm.make_key(
-        watermark, scheme=_scheme(options), permutation=options.permutation, rng=options.seed
+        watermark,
+        scheme=_scheme(options),
+        permutation=options.permutation,
+        anchor=options.anchor,
+        rng=options.seed,
     )
     guard.save_key(target, made)
-    return _show_made(target, f"a key ({options.scheme}) for a", watermark, options)
+    kind = options.scheme + (", with an anchor" if options.anchor else "")
+    return _show_made(target, f"a key ({kind}) for a", watermark, options)
 
 
 def _scheme(options: KeyOptions) -> hadawm.Scheme:
-    kind = {"ordering": hadawm.Ordering, "qim": hadawm.QIM}[options.scheme]
+    kind = {"ordering": hadawm.Ordering, "stdm": hadawm.STDM, "qim": hadawm.QIM}[options.scheme]
     settings = {"psnr": options.psnr, "b": options.b, "order": options.order}
     given = {name: value for name, value in settings.items() if value is not None}
     return cast(hadawm.Scheme, kind(**given))

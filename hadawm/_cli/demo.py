@@ -16,14 +16,16 @@ from hadawm._cli.console import Outcome, finite, show
 from hadawm._cli.demo_cover import lake_at_dusk
 from hadawm._cli.demo_sheet import Cell, middle, sheet
 from hadawm._cli.inputs import read_input
+from hadawm._cli.logos import recovered
 from hadawm._cli.options import DEMO_FOLDER, DemoOptions
 from hadawm._cli.outputs import Guard
-from hadawm.attacks import JPEG, Attack, Crop, Rotate
+from hadawm.attacks import JPEG, Attack, Crop, Rotate, Screenshot
 from hadawm.plot._pixels import amplified, visible
 
 _MESSAGE, _SECRET = "order 4711", "demo"
-# For each mark, about as much as it stands.
-_LIGHT, _HEAVY = ("JPEG 95", JPEG(95)), ("JPEG 40", JPEG(40))
+# Each mark gets an attack of the kind that it is made for.
+_LIGHT = "JPEG 95", JPEG(95)
+_SCREENSHOT = "screenshot, turn, crop", Screenshot() + Rotate(12) + Crop(0.62)
 _MOVED = "turn, crop, JPEG 75", Rotate(17) + Crop(0.7) + JPEG(75)
 
 
@@ -33,11 +35,12 @@ def run_demo(options: DemoOptions) -> int:
     pixels = lake_at_dusk() if photo is None else read_input(photo, options)
     run = _Run(*as_cover("the photo", pixels, options.data_range))
     folder, suffix = _folder(options), ".tif" if pixels.dtype.kind == "f" else ".png"
-    paths = {name: folder / (name + suffix) for name in ("cover", "marked", "qim", "message")}
+    paths = {name: folder / (name + suffix) for name in ("cover", "marked", "stdm", "message")}
     paths |= {
-        name: folder / f"{name}.png" for name in ("logo", "scrambled", "recovered", "overview")
+        name: folder / f"{name}.png"
+        for name in ("logo", "scrambled", "recovered", "screenshot", "overview")
     }
-    paths |= {"key": folder / "demo.key", "qim key": folder / "qim.key"}
+    paths |= {"key": folder / "demo.key", "stdm key": folder / "stdm.key"}
     guard = Guard([photo], force=options.force)
     for path in paths.values():
         guard.check(path)
@@ -69,7 +72,7 @@ class _Run:
         self.made["cover"] = cover, f"{cover.shape[1]}x{cover.shape[0]} pixels"
         self.made["logo"] = logo, f"{logo.shape[1]}x{logo.shape[0]} bits to hide"
         self._by_the_paper()
-        self._by_qim()
+        self._with_an_anchor()
         self._with_a_message()
         self.made["overview"] = sheet(self._rows), "all three side by side: look at this one"
 
@@ -77,20 +80,26 @@ class _Run:
         logo, key = self._logo, hadawm.make_key(self._logo, rng=0)
         marked = hadawm.embed(self._cover, logo, key, data_range=self._white)
         scrambled = key.scramble(logo)
-        recovered = hadawm.extract(marked, key, data_range=self._white)
-        nc, scrambled_nc = (hadawm.metrics.nc(logo, other) for other in (recovered, scrambled))
+        read = hadawm.extract(marked, key, data_range=self._white)
+        nc, scrambled_nc = (hadawm.metrics.nc(logo, other) for other in (read, scrambled))
         self.figures = {"psnr": finite(self._psnr(marked)), "nc": nc, "scrambled_nc": scrambled_nc}
         note = f"NC {scrambled_nc:.4f} with the logo, after the genetic algorithm"
         self.made["scrambled"] = scrambled, note
         self._show("marked", "the paper's rule", marked, _LIGHT, self._logo_reader(key))
-        self.made["recovered"] = recovered, f"NC {nc:.4f} with the logo, read without the cover"
+        self.made["recovered"] = read, f"NC {nc:.4f} with the logo, read without the cover"
         self.made["key"] = key, "its key: seeded, so for this demo only"
 
-    def _by_qim(self) -> None:
-        key = hadawm.make_key(self._logo, scheme=hadawm.QIM(), rng=0)
-        marked = hadawm.embed(self._cover, self._logo, key, data_range=self._white)
-        self._show("qim", "QIM", marked, _HEAVY, self._logo_reader(key))
-        self.made["qim key"] = key, "its key"
+    def _with_an_anchor(self) -> None:
+        key = hadawm.make_key(self._logo, scheme=hadawm.STDM(), anchor=True, rng=0)
+        title = "STDM with an anchor"
+        try:
+            marked = hadawm.embed(self._cover, self._logo, key, data_range=self._white)
+        except ValueError:  # The other marks are still worth showing.
+            self._rows[title] = [Cell("This photo cannot hold the anchor.")]
+            return
+        screenshot = self._show("stdm", title, marked, _SCREENSHOT, self._logo_reader(key))
+        self.made["screenshot"] = screenshot, "that screenshot, to try with extract and verify"
+        self.made["stdm key"] = key, "the key for both"
 
     def _with_a_message(self) -> None:
         def read(image: Image) -> Cell:
@@ -101,15 +110,17 @@ class _Run:
         title = f'a message (secret "{_SECRET}")'
         try:
             marked = hadawm.embed_message(self._cover, _MESSAGE, _SECRET, data_range=self._white)
-        except ValueError:  # A photo that holds the logos is still worth showing.
+        except ValueError:  # The other marks are still worth showing.
             self._rows[title] = [Cell("This photo cannot hold the message.")]
         else:
             self._show("message", title, marked, _MOVED, read)
 
     def _logo_reader(self, key: hadawm.Key) -> Callable[[Image], Cell]:
         def read(image: Image) -> Cell:
-            found = hadawm.extract(image, key)
-            return Cell(found, f"NC {hadawm.metrics.nc(self._logo, found):.4f}")
+            found = recovered(image, key)
+            view = f", {found.in_view.mean():.0%} in view" if found.anchored else ""
+            nc = found.scores(self._logo).get("nc", 0)
+            return Cell(found.picture(), f"NC {nc:.4f}{view}")
 
         return read
 
@@ -120,8 +131,8 @@ class _Run:
         marked: Image,
         attack: tuple[str, Attack],
         read: Callable[[Image], Cell],
-    ) -> None:
-        """Attack an 8-bit copy and read it, for its note and for its row of the sheet."""
+    ) -> Image:
+        """Attack an 8-bit copy, read it for its note and its row of the sheet, and return it."""
         cover, white, psnr = self._cover, self._white, f"PSNR {self._psnr(marked):.2f} dB"
         copy = attack[1](visible(marked, white), rng=0)
         found, caption = read(copy)
@@ -134,6 +145,7 @@ class _Run:
             Cell(copy, f"attacked: {attack[0]}"),
             Cell(found, f"read from that: {caption}"),
         ]
+        return copy
 
     def _psnr(self, marked: Image) -> float:
         return hadawm.metrics.psnr(self._cover, marked, data_range=self._white)

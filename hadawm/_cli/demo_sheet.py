@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 _CELL, _GAP, _LINE = 320, 14, 28
+_PIXELS_SHOW = 4  # What is enlarged this many times, as a logo is, keeps its square pixels.
 _PAPER, _INK, _CARD = "white", "#1c1c1c", "#eeeeee"
 
 
 class Cell(NamedTuple):
-    """An 8-bit picture, a logo or some words, and the line below it."""
+    """An 8-bit picture or some words, and the line below it."""
 
     content: NDArray[Any] | str
     caption: str = ""
@@ -57,5 +58,5 @@ def _fitted(content: NDArray[Any]) -> Any:
 
     scale = _CELL / max(content.shape[:2])
     size = [max(1, round(scale * side)) for side in content.shape[1::-1]]
-    method = Image.Resampling.NEAREST if content.dtype == bool else Image.Resampling.LANCZOS
+    method = Image.Resampling.NEAREST if scale >= _PIXELS_SHOW else Image.Resampling.LANCZOS
     return Image.fromarray(content).convert("RGB").resize((size[0], size[1]), method)

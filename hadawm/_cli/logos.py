@@ -1,10 +1,11 @@
-"""From a logo file to the watermark that is hidden."""
+"""From a logo file to the watermark that is hidden, and from one that was read to a picture."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,7 @@ from hadawm._cli.options import KeyOptions, LogoOptions
 from hadawm._cli.wording import advises, phrase_of
 
 _SIDE = 64
+_GRAY = 128
 # A black and white file of up to this many pixels is taken for a finished watermark.
 _FINISHED_PIXELS = 128 * 128
 
@@ -32,9 +34,44 @@ def sized_logo(path: Path, options: LogoOptions | KeyOptions) -> NDArray[np.bool
 
 
 def logo_for(key: hadawm.Key, path: Path) -> NDArray[np.bool_]:
-    """Read the logo at the key's size."""
+    """Read the logo at the key's size. A 1-D watermark is a file's pixels, row by row."""
     with _pointing_to_the_logo_command():
-        return hadawm.io.read_watermark(path, shape=key.shape)
+        if len(key.shape) == 2:
+            return hadawm.io.read_watermark(path, shape=key.shape)
+        bits = hadawm.io.read_watermark(path).ravel()
+    if bits.shape != key.shape:
+        raise ValueError(
+            f"{path}: the key is for a string of {key.shape[0]} bits, so the logo must have that "
+            f"many pixels, got {bits.size}"
+        )
+    return bits
+
+
+class Recovered(NamedTuple):
+    """A watermark that was read. Unless an anchor was found, all of it counts as in view."""
+
+    bits: NDArray[np.bool_]
+    in_view: NDArray[np.bool_]
+    anchored: bool
+
+    def picture(self) -> NDArray[np.uint8]:
+        """Return it in black and white, and gray where out of view. A 1-D one is a single row."""
+        return np.atleast_2d(np.where(self.in_view, 255 * self.bits, _GRAY)).astype(np.uint8)
+
+    def scores(self, logo: NDArray[np.bool_]) -> dict[str, float]:
+        """Return the NC and the share of wrong bits among those in view, if any are."""
+        if not self.in_view.any():
+            return {}
+        pair = logo[self.in_view], self.bits[self.in_view]
+        return {"nc": hadawm.metrics.nc(*pair), "ber": hadawm.metrics.ber(*pair)}
+
+
+def recovered(image: Image, key: hadawm.Key, data_range: float | None = None) -> Recovered:
+    """Read the watermark of an image."""
+    from hadawm._logo.marking import read_soft  # It imports numba, which hadawm logo does not need.
+
+    soft, anchored = read_soft(image, key, data_range)
+    return Recovered(soft > 0, soft != 0, anchored)
 
 
 def _default_shape(image: Image) -> tuple[int, int]:

@@ -33,7 +33,7 @@ class LogoMark:
     def __init__(self, key: hadawm.Key, logo: Image, data_range: float | None) -> None:
         self._key, self._logo, self._data_range = key, logo, data_range
         is_fragile = isinstance(key.scheme, hadawm.Ordering)
-        self.stronger = "a key with " + ("--scheme qim" if is_fragile else "a lower --psnr")
+        self.stronger = "a key with " + ("--scheme stdm" if is_fragile else "a lower --psnr")
 
     def embed(self, cover: Image) -> Image:
         """Return the marked image."""

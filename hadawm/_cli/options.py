@@ -68,6 +68,7 @@ class KeyOptions(Options):
     psnr: float | None
     b: float | None
     order: int | None
+    anchor: bool
     permutation: str
     seed: int | None
     output: str
@@ -75,7 +76,7 @@ class KeyOptions(Options):
     def mistake(self) -> str | None:
         """Refuse a setting that belongs to another scheme."""
         if self.scheme == "ordering":
-            return None if self.psnr is None else "--psnr needs --scheme qim"
+            return None if self.psnr is None else "--psnr needs --scheme stdm or qim"
         return None if self.b is None else "--b needs --scheme ordering"
 
 

@@ -28,7 +28,7 @@ from hadawm._cli.options import (
 
 _EXAMPLES = f"""\
 a logo, read back with a key:
-  hadawm key logo.png -o my.key
+  hadawm key logo.png --scheme stdm --anchor -o my.key
   hadawm embed photo.jpg --key my.key --logo logo.png
   hadawm verify photo.marked.png --key my.key --logo logo.png
 
@@ -127,12 +127,16 @@ def _key(command: _Parser) -> None:
     _size_option(command)
     add(
         "--scheme",
-        choices=["ordering", "qim"],
+        choices=["ordering", "stdm", "qim"],
         default="ordering",
         type=str.lower,
-        help="ordering is the paper's rule, and the default; qim survives JPEG",
+        help="ordering is the paper's rule, and the default; stdm survives JPEG and is hard to "
+        "see; qim survives JPEG, and shows more",
     )
-    add("--psnr", type=float, metavar="DB", help="for qim: lower is stronger (default: 42)")
+    help_ = "also lay an anchor, so that the logo is read after a crop, a resize or a rotation"
+    add("--anchor", action="store_true", help=help_)
+    help_ = "lower is stronger (default: 42 for qim, and for stdm what suits each image's size)"
+    add("--psnr", type=float, metavar="DB", help=help_)
     add("--b", type=float, help="for ordering: the paper's margin b (default: order/4 + 0.01)")
     add("--order", type=_whole(1), metavar="N", help="the side of a block (default: the largest)")
     add(
@@ -174,7 +178,7 @@ def _extract(command: _Parser) -> None:
     _logo_options(command, "the original logo, to print how well it was recovered")
     group = _secret_options(command, "a text file that holds a secret; repeat it to try several")
     group.add_argument("--all", action="store_true", help="list every message, with its place")
-    help_ = "search much faster, and miss bent, photographed or badly damaged copies"
+    help_ = "search much faster, and miss most copies that are bent, slanted or pasted small"
     group.add_argument("--quick", action="store_true", help=help_)
 
 
@@ -219,7 +223,7 @@ def _reading(command: _Parser, *, takes_all: bool = False) -> None:
 
 
 def _range_option(command: _Parser) -> None:
-    help_ = "the value of white, such as 4095 for 12 bits in a 16-bit file; give it to read, too"
+    help_ = "the value of white, such as 4095 for 12 bits in a 16-bit file; reading needs it too"
     command.add_argument("--data-range", type=_between(0, math.inf), metavar="N", help=help_)
 
 

@@ -14,11 +14,15 @@ from hadawm._cli.batch import failure, run_batch
 from hadawm._cli.console import NO_MARK, OK, Outcome
 from hadawm._cli.findings import described, drawing, message_fields, message_text
 from hadawm._cli.inputs import DRAWN, RECOVERED, Job, find_jobs, read_input, read_inputs
-from hadawm._cli.logos import logo_for
+from hadawm._cli.logos import logo_for, recovered
+from hadawm._cli.notices import collected_warnings
 from hadawm._cli.options import ALL_FRAMES, BatchOptions, ExtractOptions, VerifyOptions
 from hadawm._cli.outputs import Guard, planned
 from hadawm._cli.secret import Secrets, secrets_to_try
 from hadawm.io._formats import installed, needs_extra
+
+# The fields of a Verification that a JSON record holds.
+_VERDICT = "present", "p_value", "nc", "ber", "evidence", "other_logo", "in_view", "anchored"
 
 
 def extract(options: ExtractOptions) -> int:
@@ -34,13 +38,19 @@ def verify(options: VerifyOptions) -> int:
     logo = logo_for(key, options.logo)
 
     def judge(image: Image, job: Job) -> Outcome:
-        result = hadawm.verify(image, logo, key, alpha=options.alpha, data_range=options.data_range)
+        # The warnings of verify are about the key, so a batch says them once, as notes.
+        with collected_warnings() as warned:
+            result = hadawm.verify(
+                image, logo, key, alpha=options.alpha, data_range=options.data_range
+            )
         chance = f"p = {result.p_value:.2g}" if result.p_value > 1e-300 else "p < 1e-300"
-        return Outcome(
-            [f"{'present' if result.present else 'not found'} ({chance}, NC {result.nc:.4f})"],
-            {name: getattr(result, name) for name in ("present", "p_value", "nc", "ber")},
-            OK if result.present else NO_MARK,
-        )
+        line = f"{'present' if result.present else 'not found'} ({chance}, NC {result.nc:.4f})"
+        if result.other_logo:
+            line = f"not found: it carries another logo under this key (NC {result.nc:.4f})"
+        if key.anchor is not None:
+            line += f"; {_view(result.anchored, result.in_view)}"
+        fields = {name: getattr(result, name) for name in _VERDICT}
+        return Outcome([line], fields, OK if result.present else NO_MARK, notes=[*warned.values()])
 
     return run_batch(partial(_on_each_frame, judge, options), find_jobs(options), options)
 
@@ -52,15 +62,24 @@ def _extract_logos(key: hadawm.Key, options: ExtractOptions) -> int:
     def work(job: Job) -> Iterator[Outcome]:
         target = cast(Path, job.target)
         guard.check(target)
-        image = read_input(job.source, options)
-        found = hadawm.extract(image, key, data_range=options.data_range)
-        guard.save_image(target, found)
-        measures = {"nc": hadawm.metrics.nc, "ber": hadawm.metrics.ber}
-        score = {} if logo is None else {name: f(logo, found) for name, f in measures.items()}
-        detail = f": NC {score['nc']:.4f}, {score['ber']:.1%} of bits wrong" if score else ""
-        yield Outcome([f"{job.source} -> {target}{detail}"], {"output": target, **score})
+        found = recovered(read_input(job.source, options), key, options.data_range)
+        guard.save_image(target, found.picture())
+        fields = {} if logo is None else found.scores(logo)
+        details = ["NC {nc:.4f}, {ber:.1%} of bits wrong".format(**fields)] if fields else []
+        if key.anchor is not None:
+            fields |= {"in_view": float(found.in_view.mean()), "anchored": found.anchored}
+            details.append(_view(found.anchored, fields["in_view"]))
+        line = f"{job.source} -> {target}" + (f": {'; '.join(details)}" if details else "")
+        yield Outcome([line], {"output": target, **fields})
 
     return run_batch(work, jobs, options, guard.written)
+
+
+def _view(is_anchored: bool, share: float) -> str:
+    """Say how an image was lined up, for a key that has an anchor."""
+    if not is_anchored:
+        return "no anchor was found, so the logo was read in place"
+    return f"{share:.0%} of the logo in view"
 
 
 def _extract_messages(options: ExtractOptions) -> int:

@@ -12,6 +12,7 @@ _OPTIONS = {
     "frame": "--frame",
     "max_pixels": "--max-pixels",
     "order": "--order",
+    "permutation": "--permutation",
     "psnr": "--psnr",
     "shape": "--size",
 }

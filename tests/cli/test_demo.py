@@ -24,8 +24,15 @@ def test_the_demo_needs_no_input_and_prints_what_its_files_show(run, monkeypatch
     assert record["psnr"] == hadawm.metrics.psnr(cover, marked) > 42
     assert record["scrambled_nc"] == hadawm.metrics.nc(logo, scrambled) < 0.3
     assert (record["nc"], scrambled.sum()) == (1, logo.sum())
-    qim, message = (read_image(f"hadawm-demo/{name}.png") for name in ("qim", "message"))
-    assert_same(hadawm.extract(qim, hadawm.Key.load("hadawm-demo/qim.key")), logo)
+    stdm, message = (read_image(f"hadawm-demo/{name}.png") for name in ("stdm", "message"))
+    assert_same(hadawm.extract(stdm, hadawm.Key.load("hadawm-demo/stdm.key")), logo)
+    line = (
+        "verify hadawm-demo/screenshot.png -k hadawm-demo/stdm.key -l hadawm-demo/logo.png --json"
+    )
+    (shot,) = run(line).records
+    assert (shot["present"], shot["anchored"]) == (True, True)
+    assert shot["nc"] > 0.9
+    assert 0.5 < shot["in_view"] < 1
     assert hadawm.extract_message(message, "demo").text == "order 4711"
     assert read_image(record["overview"]).std() > 30
 
@@ -46,7 +53,7 @@ def test_a_second_run_overwrites_nothing_unless_told(run, contents, monkeypatch)
     assert run("demo photo.tif -o hadawm-demo").refused("demo.key exists; replace it with --force")
     assert contents() == before
 
-    assert f"{Path('hadawm-demo-2/recovered.png')}  NC 1.0000" in run("demo photo.tif").out
+    assert f"{Path('hadawm-demo-2/recovered.png')}   NC 1.0000" in run("demo photo.tif").out
     assert before.items() < contents().items()
 
     assert run("demo photo.tif --force --json").records[0]["output"] == "hadawm-demo"

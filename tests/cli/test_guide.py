@@ -19,8 +19,9 @@ def page():
 
 def without_figures(text):
     """Blank what depends on a random key or on the version of a codec."""
-    figure = r"(PSNR|NC|changed|\"p_value\":|p) ([=<] )?[\d.]+(e-\d+)?"
+    figure = r"(PSNR|NC|changed|p) ([=<] )?[\d.]+(e-\d+)?"
     text = re.sub(r"\d+% of the picture, \d+x\d+ at \d+,\d+", "a place", text)
+    text = re.sub(r"\d+% in view", "a share in view", text)
     return [re.sub(figure, r"\1 #", line.strip()) for line in text.splitlines()]
 
 

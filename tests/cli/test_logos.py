@@ -18,6 +18,7 @@ MARK = "--key my.key --logo logo.png"
         ("", lambda: hadawm.Ordering()),
         ("--b 3 --order 4", lambda: hadawm.Ordering(b=3, order=4)),
         ("--scheme QIM --psnr 38", lambda: hadawm.QIM(psnr=38)),
+        ("--scheme stdm --psnr 40", lambda: hadawm.STDM(psnr=40)),
     ],
 )
 def test_the_commands_agree_with_the_library(run, logo, options, scheme):
@@ -100,7 +101,7 @@ def test_damage_by_a_lossy_format_is_measured(run, logo):
     assert status == 1
     assert out.endswith("mark damaged\n")
     assert f"weak.jpg: saving changed {np.sum(found != logo)} of the logo's 96 bits" in err
-    assert "--scheme qim" in err
+    assert "use PNG, a higher --quality or a key with --scheme stdm" in err
 
 
 def test_slight_damage_is_only_a_warning(run, logo, monkeypatch):
@@ -142,3 +143,65 @@ def test_a_key_that_a_windows_editor_saved(run, logo, encoding):
 def test_a_bad_key_stops_the_run_once(run, logo):
     assert run("verify photo.png logo.png -k none.key -l logo.png").refused("none.key: No such")
     assert run("verify photo.png logo.png -k logo.png -l logo.png").refused("logo.png")
+
+
+def test_verify_says_that_a_picture_carries_another_logo(run):
+    write_image("photo.png", photo((128, 128))[..., 0])
+    for name in ("ACME", "ACNE"):
+        run(f"logo --text {name} --size 32x16 -o {name}.png")
+    run("key ACME.png --scheme stdm --permutation random --seed 0 -o my.key")
+    run("embed photo.png -k my.key -l ACME.png -o sold.png")
+    status, out, _ = run("verify sold.png photo.png -k my.key -l ACNE.png")
+    assert status == 1
+    assert out.startswith("sold.png: not found: it carries another logo under this key (NC ")
+    assert "\nphoto.png: not found (p = " in out
+    records = run("verify sold.png photo.png -k my.key -l ACNE.png --json").records
+    assert [(each["present"], each["other_logo"]) for each in records] == [
+        (False, True),
+        (False, False),
+    ]
+
+
+def test_a_key_for_a_string_of_bits(run, logo):
+    bits = logo.ravel()[:90]
+    hadawm.make_key(bits, scheme=hadawm.STDM(), permutation="random", rng=0).save("my.key")
+    assert run(f"embed photo.png {MARK}").refused("logo.png: the key is for a string of 90 bits")
+    write_image("logo.png", bits.reshape(9, 10))
+    assert run(f"embed photo.png {MARK} -o a.png").out.endswith("mark reads back\n")
+    assert run(f"extract a.png {MARK}").out.endswith("0.0% of bits wrong\n")
+    assert_same(read_watermark("a.logo.png"), bits[None])
+    assert run("verify a.png -k my.key -l a.logo.png").status == 0
+
+
+def test_a_cautious_test_is_announced_once_for_all_files(run, covers):
+    covers("a.png", "b.png")
+    run("key logo.png -o my.key --force --permutation identity")
+    (notice,) = run(f"verify a.png b.png {MARK}").err.splitlines()
+    assert "cautious" in notice
+    assert notice.endswith(" (a.png, b.png)")
+
+
+@pytest.mark.compiled
+def test_an_anchor_brings_back_what_is_in_view(run):
+    write_image("photo.png", photo((256, 256)))
+    write_image("logo.png", logo := noise(size=(32, 32)) > 127)
+    made = run("key logo.png --scheme stdm --anchor --permutation random --seed 0 -o my.key")
+    assert made.out == "my.key: a key (stdm, with an anchor) for a 32x32 logo\n"
+    assert run(f"embed photo.png {MARK} -o marked.png")[::2] == (0, "")
+    write_image("part.png", np.rot90(read_image("marked.png")[64:]))
+
+    in_place = "; no anchor was found, so the logo was read in place"
+    for command in ("extract", "verify"):
+        line = f"{command} part.png photo.png {MARK}" + " --force" * (command == "extract")
+        part, unmarked = run(line).out.splitlines()
+        assert part.endswith("; 75% of the logo in view")
+        assert unmarked.endswith(in_place)
+        part, unmarked = run(f"{line} --json").records
+        assert (part["ber"], part["in_view"], part["anchored"]) == (0, 0.75, True)
+        assert (unmarked["in_view"], unmarked["anchored"]) == (1, False)
+    assert (part["present"], unmarked["present"]) == (True, False)
+
+    cut_off = np.repeat(np.arange(32)[:, None] < 8, 32, axis=1)
+    gray = hadawm.Key.load("my.key").unscramble(cut_off)
+    assert_same(read_image("part.logo.png"), np.where(gray, 128, 255 * logo).astype(np.uint8))
+    assert set(np.unique(read_image("photo.logo.png"))) == {0, 255}
