@@ -59,20 +59,21 @@ def at_42_db(make):
 
 
 methods = {
-    "paper": at_42_db(lambda b: key(hadawm.Ordering(b))),
-    "Arnold": at_42_db(lambda b: key(hadawm.Ordering(b), arnold)),
+    "paper": (paper := at_42_db(lambda b: key(hadawm.Ordering(b)))),
+    "Arnold": key(paper.scheme, arnold),
     "STDM": at_42_db(lambda psnr: key(hadawm.STDM(psnr))),
     "DWT-SVD": at_42_db(DwtSvd),
 }
 table = run(methods, attacks="classic", controls=True)
 
 # %%
-# DWT-SVD has few wrong bits after any attack, but the last row shows that it reads the logo from
+# DWT-SVD has few wrong bits after any attack, but "no mark" shows that it reads the logo from
 # unmarked pictures too: the singular vectors that it keeps hold the logo. So its own verdict is the
 # ROC's top right corner. Arnold's map reads as well as the GA; only its test is more cautious.
 
 rows = table[table.marked].pivot_table("ber", "attack", "mark", sort=False)
 rows.loc["no mark"] = table[~table.marked].groupby("mark").ber.mean()
-print(rows.to_latex(float_format="%.3f", caption="The share of wrong bits at a PSNR of 42 dB"))
+rows.loc["PSNR"] = table.groupby("mark").psnr.mean()
+print(rows.to_latex(float_format="%.3f", caption="The share of wrong bits, at equal PSNR"))
 hadawm.plot.roc(table, score="ber")
 plt.show()

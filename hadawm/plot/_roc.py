@@ -73,10 +73,10 @@ def roc(
     ax.plot([0, 1], [0, 1], ":", color="gray", linewidth=1, zorder=1)  # guessing
     ticks = np.linspace(0, 1, 6)
     ax.set(xlim=(-0.02, 1.02), ylim=(-0.02, 1.02), xticks=ticks, yticks=ticks)
-    ax.set_xlabel(f"false positive rate, as the threshold on {verbatim(score)} moves")
+    ax.set_xlabel(f"false positive rate (curves: by {verbatim(score)}; symbols: own verdict)")
     ax.set_ylabel("true positive rate")
     ax.spines[["top", "right"]].set_visible(False)
-    legend_on_top(ax, handles, [label(own, score) for own in marks.values()])
+    legend_on_top(ax, handles, [label(own, score, "present") for own in marks.values()])
     return ax
 
 

@@ -19,6 +19,7 @@ from tests.samples import logo, photo
 LOGO, COVERS = logo((8, 8)), [photo((32, 32)), photo((32, 40, 3), seed=1)]
 
 
+@pytest.mark.compiled
 def test_a_seed_gives_its_released_records():
     row, column = np.indices((48, 48))
     cover, bits = (

@@ -43,6 +43,7 @@ def test_records_hold_what_the_calls_give_one_by_one():
     }
 
 
+@pytest.mark.compiled
 def test_pandas_takes_the_whole_grid():
     keys = [Ordering(), QIM(), hadawm.make_key(LOGO)]
     table = pd.DataFrame(hadawm.evaluate(COVERS, LOGO, keys=keys, attacks=["paper", "jpeg-90"]))

@@ -43,7 +43,7 @@ def log(tmp_path):
     return tmp_path / "run.jsonl"
 
 
-@pytest.mark.parametrize("rng", [0, None])
+@pytest.mark.parametrize("rng", [pytest.param(0, marks=pytest.mark.compiled), None])
 def test_a_run_that_was_killed_anywhere_goes_on_to_the_same_records(log, rng):
     call = CALL | {"rng": rng, "log": log}
     whole = hadawm.evaluate(**call)
