@@ -14,6 +14,7 @@ from hadawm._base.images import Image, ImageLike, as_cover, as_suspect, channels
 from hadawm._message.api import as_secret
 from hadawm.anchor import _finding
 from hadawm.anchor._format import LARGEST_SIDE, Anchor, AnchorKey
+from hadawm.anchor._margins import remove_margin
 from hadawm.anchor._resampling import resample
 from hadawm.anchor._writing import write
 
@@ -31,10 +32,10 @@ class Restored:
     ----------
     image : numpy.ndarray
         It has the marked picture's height and width, and the dtype and channels of the picture
-        that was given. What was out of view is 0.
+        that was given. What lay beyond that picture's edges is 0.
     mask : numpy.ndarray of bool, shape (H, W)
-        True where `image` comes from within the given picture. It does not show what was
-        painted over.
+        True where the marked picture was in view: within the given one, and not in a margin of
+        one plain colour around it. It does not show what was painted over.
     matrix : numpy.ndarray, shape (3, 3)
         The homography that takes a pixel (x, y, 1) of the given picture to the marked one. x runs
         to the right and y downwards, and the centres of pixels lie at whole numbers.
@@ -179,7 +180,9 @@ def restore(
                 "use a larger copy, or one in gray or of 8 bits",
             )
         )
-    return Restored(*resample(pixels, white, found.matrix, shape), found.matrix)
+    restored, mask = resample(pixels, white, found.matrix, shape)
+    remove_margin(pixels, white, found.matrix, mask)
+    return Restored(restored, mask, found.matrix)
 
 
 def _checked_shape(cover: Image) -> tuple[int, int]:

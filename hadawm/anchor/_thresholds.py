@@ -41,6 +41,10 @@ class Penalty:
 NEGLIGIBLE_SHIFT = 0.1
 """In pixels: a simpler move is taken, whatever its misfit, if it is nowhere further off."""
 
+LEAST_MARGIN = 0.03
+"""The least share of what is in view that a plain margin must take, to count as one. A few plain
+pixels in a corner are chance."""
+
 WRITTEN_SCORE = 13.0
 """The least score of the tile in a new anchor. Below it, a turned copy is seldom found."""
 

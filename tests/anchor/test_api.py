@@ -11,6 +11,7 @@ import hadawm
 from hadawm import attacks
 from hadawm.anchor import _finding, _repeats, embed, restore
 from hadawm.anchor._format import Anchor, AnchorKey
+from hadawm.anchor._margins import remove_margin
 from tests.anchor import naive
 from tests.anchor.moves import corner_error, move, seen
 from tests.samples import DTYPES, hostile, photo
@@ -92,6 +93,30 @@ def test_the_corners_are_found_within_half_a_pixel(marked, matrix, shape):
     assert np.mean(restored.mask.ravel() != in_view) < 0.005
     assert not restored.image[~restored.mask].any()
     assert np.median(abs(restored.image - marked.astype(int))[restored.mask]) <= 1
+
+
+@compiled
+@pytest.mark.parametrize(
+    "framing",
+    [attacks.Screenshot(page=2) + attacks.JPEG(95), attacks.Screenshot() + attacks.Mirror()],
+)
+def test_a_plain_margin_around_a_crop_is_not_in_view(marked, framing):
+    mask = restore(framing(marked[40:260, 100:380]), SECRET).mask
+    assert mask[42:258, 102:378].all()
+    assert mask.sum() < 1.25 * 220 * 280
+
+
+def test_only_a_margin_is_taken_from_the_mask():
+    image = np.zeros((60, 60))
+    y, x = np.indices(image.shape)
+    diamond = abs(x - 30) + abs(y - 30) <= 25
+    image[diamond] = hostile("noise", image.shape, "f8")[diamond]
+    image[25:35, 25:35] = 0
+    for shape, expected in [((60, 60), np.ones_like(diamond)), ((60, 70), diamond)]:
+        mask = np.ones(shape, bool)
+        remove_margin(image, 1.0, np.eye(3), mask)
+        assert mask[:, :60][expected].all()
+        assert mask.sum() < 1.15 * expected.sum()
 
 
 @compiled
