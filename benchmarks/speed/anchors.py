@@ -17,7 +17,7 @@ SHAPES = {"6 megapixels": (2048, 3072), "60 megapixels": (6400, 9600)}
 
 def reading(photo):
     """Yield a row for each pose: a logo over an anchor, beside a message in the same pose."""
-    cover = np.asarray(Image.fromarray(photo).convert("RGB").resize((768, 512), Image.LANCZOS))
+    cover = _resized(photo, (512, 768))
     key = hadawm.make_key(LOGO, scheme=hadawm.STDM(), anchor=True, rng=0)
     embed_logo = partial(hadawm.embed, cover, LOGO, key)
     embed_message = partial(hadawm.embed_message, cover, "order 4711", SECRET)
@@ -47,7 +47,7 @@ def growth(photo):
     """Yield a row for each call. Memory is the peak beyond the given picture, with the result."""
     rows = {}
     for size, shape in SHAPES.items():
-        cover = common.tiled(photo, shape)
+        cover = _resized(photo, shape)
         marked = anchor.embed(cover, SECRET)
         turned = np.asarray(Image.fromarray(marked).rotate(5, Image.Resampling.BILINEAR))
         for work, function, image in [
@@ -63,6 +63,10 @@ def growth(photo):
             row[f"Time, {size}"] = f"{perf_counter() - start:.2g} s"
             row[f"Memory, {size}"] = f"{_peak_memory(function, image) / image.nbytes:.2f}"
     yield from rows.values()
+
+
+def _resized(photo, shape):
+    return np.asarray(Image.fromarray(photo).convert("RGB").resize(shape[::-1], Image.LANCZOS))
 
 
 def _peak_memory(function, image):

@@ -78,8 +78,8 @@ def embed(
     secret : str or bytes
         Not empty. Without it, the anchor can be neither read nor forged.
     psnr : float, default 47.0
-        The least PSNR of the result, in decibels, from 20 to 70. Lower is more robust. A large
-        cover gets a fainter anchor than this allows.
+        The least PSNR of the result, in decibels, from 20 to 70. Lower is more robust. A smooth
+        or large cover gets a fainter anchor than this allows.
     data_range : float, optional
         The value that counts as white, if that is not the dtype's. No result exceeds it.
 

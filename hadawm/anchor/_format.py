@@ -43,7 +43,7 @@ class AnchorLayout(format2.Format2):
 
     VERSION, PERIOD, LABEL = 1, PERIOD, _LABEL
     GROUPS = np.full(_HARMONICS // 3, 3)
-    AMPLITUDES = format2.amplitudes(luma=(9, 14), chroma=(5, 10))
+    AMPLITUDES = format2.amplitudes(luma=(11, 16), chroma=(7, 12))
 
 
 class SizeSeal(Cipher):

@@ -47,7 +47,3 @@ pixels in a corner are chance."""
 
 WRITTEN_SCORE = 13.0
 """The least score of the tile in a new anchor. Below it, a turned copy is seldom found."""
-
-SPARED_SHARE = 0.8
-"""How much fainter a large cover's anchor is, as a share of the most decibels that a message may
-spare there. With all of them, small crops lose their anchor while the logo could still be read."""

@@ -1,14 +1,13 @@
-"""Laying an anchor's pattern on a cover, as faintly as the cover's size allows."""
+"""Laying an anchor's pattern on a cover, as faintly as the cover allows."""
 
 from __future__ import annotations
-
-import math
 
 from hadawm._base.images import Image
 from hadawm._message.read.align import meshes
 from hadawm._message.read.align.tracking import Track
 from hadawm._message.read.regions import Region
 from hadawm._message.write.marking import Canvas
+from hadawm._message.write.rehearsal import spare_power
 from hadawm.anchor import _thresholds
 from hadawm.anchor._format import PERIOD, Anchor
 
@@ -16,10 +15,10 @@ from hadawm.anchor._format import PERIOD, Anchor
 def write(cover: Image, white: float, anchor: Anchor, psnr: float) -> tuple[Image, bool]:
     """Return the cover with the anchor on it, and whether it is clear enough to be found."""
     canvas, pattern = Canvas(cover, white, anchor.zoom), anchor.pattern()
-    spared = _thresholds.SPARED_SHARE * 10 * math.log10(canvas.most_spare)
-    # A large cover that is too noisy for the fainter anchor gets all that `psnr` allows.
-    for decibels in (psnr + spared, psnr) if spared else (psnr,):
-        marked = canvas.mark(pattern, decibels, in_full=True)
+    spare = spare_power(canvas, *anchor.key.cipher.sizes)
+    # A cover that is too small or noisy for what it hides gets all that `psnr` allows.
+    for in_full in (False, True):
+        marked = canvas.mark(pattern, psnr, in_full=in_full, spare=spare)
         if _score(marked, white, anchor) >= _thresholds.WRITTEN_SCORE:
             return marked, True
     return marked, False

@@ -56,8 +56,8 @@ def layers(secret, height, width):
     waves, result = a * np.cos(phase) - b * np.sin(phase), []
     factors = 1 + 0.45 * position_signs(secret, height, width)
     for amplitudes in (
-        np.minimum(r / 9, 1) ** 2 / np.sqrt(1 + (r / 14) ** 6),
-        np.minimum(r / 5, 1) / np.sqrt(1 + (r / 10) ** 6),
+        np.minimum(r / 11, 1) ** 2 / np.sqrt(1 + (r / 16) ** 6),
+        np.minimum(r / 7, 1) / np.sqrt(1 + (r / 12) ** 6),
     ):
         layer = np.block([[waves @ (amplitudes * each) for each in row] for row in factors])
         result.append(layer / layer.std())

@@ -214,15 +214,18 @@ def test_a_forged_size_is_refused_before_it_takes_memory():
 def test_data_range_sets_white_and_psnr_the_strength():
     cover = photo((200, 260), "u2") >> 4
     marked = embed(cover, SECRET, psnr=40, data_range=4095)
-    assert hadawm.metrics.psnr(cover, marked, data_range=4095) == pytest.approx(40.25, abs=0.25)
+    assert 40 <= hadawm.metrics.psnr(cover, marked, data_range=4095) < 44
     restored = restore(attacks.Scale(1.3)(marked), SECRET, data_range=4095)
     assert abs(restored.image - marked.astype(int)).mean() < 5
 
 
 @compiled
-def test_a_large_noisy_cover_gets_all_of_the_psnr():
-    noise = np.random.default_rng(0).normal(128, 45, (1000, 1000)).clip(0, 255).astype(np.uint8)
-    assert hadawm.metrics.psnr(noise, embed(noise, SECRET)) < 47.5
+def test_a_cover_gets_all_of_the_psnr_only_if_it_needs_it(monkeypatch):
+    cover = np.full((160, 160), 128, np.uint8)
+    assert hadawm.metrics.psnr(cover, embed(cover, SECRET)) > 48
+    scores = iter([0, 99])
+    monkeypatch.setattr("hadawm.anchor._writing._score", lambda *_: next(scores))
+    assert 47 <= hadawm.metrics.psnr(cover, embed(cover, SECRET)) < 47.5
 
 
 def test_a_cover_that_drowns_the_anchor_gets_a_warning_at_the_callers_line(monkeypatch):
