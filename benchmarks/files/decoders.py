@@ -4,7 +4,8 @@ The pixels of the first frame are compared with those of an independent decoder,
 (libpng, libjpeg-turbo, libtiff, libwebp, giflib, Little CMS) or FFmpeg. exiftool, which must be
 installed, reads the metadata of each file and of a copy in each format. The round trip is read,
 embed, write, read, extract. The exit status is 1 if pixels differ, a sound file is called damaged,
-a tag is lost without a report, or a logo does not come back whole.
+a tag is lost without a report, or a logo does not come back whole. Where a file has "no data"
+samples, which take no mark, they must stay as they are and a message must come back.
 """
 
 import tempfile
@@ -62,6 +63,16 @@ def round_trip(image, source, scratch):
     return "exact"
 
 
+def round_trip_with_no_data(image, source, scratch, value):
+    target = scratch / "marked.tif"
+    hadawm.io.write_image(target, hadawm.embed_message(image, "map", "a secret"), like=source)
+    copy = hadawm.io.read_image(target)
+    if changed := np.count_nonzero((copy == value) != (image == value)):
+        return f"FAILED: {changed} samples entered or left the no-data area"
+    found = hadawm.extract_message(copy, "a secret")
+    return "message read, no-data kept" if found and found.text == "map" else "FAILED: no message"
+
+
 def examine(path, tags, stem):
     """Return a file's row of the table, and the copies that were made of it."""
     try:
@@ -75,8 +86,11 @@ def examine(path, tags, stem):
     if image.dtype.kind == "f" and not -0.1 <= image.min() <= image.max() <= 1.1:
         return row | {"round trip": "out of range"}, {}
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*data_range=")
-        row["round trip"] = round_trip(image, path, stem.parent)
+        warnings.filterwarnings("ignore", ".*(data_range=|blocks cover only)")
+        if (value := tags.get("IFD0:GDALNoData")) is None:
+            row["round trip"] = round_trip(image, path, stem.parent)
+        else:
+            row["round trip"] = round_trip_with_no_data(image, path, stem.parent, float(value))
     return row, metadata.copies(image, path, stem)
 
 

@@ -38,19 +38,21 @@ _COVERS = {
     "georeferencing": r"GeoTiff:.*|IFD0:(PixelScale|ModelT.*|GDALMetadata|GeoTiff.*)",
     "no-data value": r"IFD0:GDALNoData",
     "(ImageJ|OME|tifffile) metadata": r"IFD0:ImageDescription",
-    "thumbnail": r"IFD[1-9]\d*:.*|.*:.*Thumbnail.*",
+    "thumbnail": r"IFD[1-9]\d*:.*|.*:.*Thumbnail.*|IFD0:Preview.*",
     "frames|mask": r"IFD[1-9]\d*:.*",
-    "timing": r"(GIF|PNG|RIFF):(Animation.*|Duration|FrameCount)|Track\d+:.*",
+    "timing": r"(GIF|PNG|RIFF):(Animation.*|Duration|FrameCount)",
     "gain map": r"XMP-(hdrgm|GContainer):.*|Meta:Unknown_grpl",
     "further picture": r"(MPF|MPImage)\d+:.*",
     "maker note": r"MakerNotes/.*|ExifIFD:MakerNote.*",
+    "SubIFDs": r"SubIFD\d*:.*",
+    "video track|timing": r"Track\d+:.*",
     "C2PA": r"(JUMBF|CBOR):.*",
 }
 _PICTURES = r".*:(.*Thumbnail.*|Preview.*|MPImage.*)"
 # These say how the source stores its pixels, or are exiftool's own.
 _OF_THE_SOURCE = (
     r"SourceFile|(ExifTool|System|Composite|Adobe):.*|File:(?!Comment|PixelsPer).*"
-    r"|.*:(Orientation|.*Image(Width|Height)|HasExtendedXMP|PrimaryItemReference|JFIFVersion)"
+    r"|.*:(Orientation|.*Image(Width|Height)|HasExtendedXMP|PrimaryItemReference|MetaImageSize|JFIFVersion)"
     r"|IFD0:(.*SubfileType|BitsPerSample|Compression|Photometric.*|Strip.*|Tile.*|RowsPerStrip"
     r"|SamplesPerPixel|Planar.*|Predictor|ExtraSamples|SampleFormat|ColorMap|FillOrder"
     r"|YCbCr(SubSampling|Coefficients)|ReferenceBlackWhite|JPEGTables|T[46]Options)"
@@ -60,10 +62,11 @@ _OF_THE_SOURCE = (
     r"|QuickTime:(.*Brands?|MinorVersion|Handler.*|MediaData.*|Image(SpatialExtent|PixelDepth)"
     r"|.*ConfigurationVersion|Gen.*|Seq.*|Chroma.*|.*Bit(Depth.*)?|.*Temporal.*|.*FrameRate"
     r"|Constraint.*|MinSpatial.*|Parallelism.*|InitialDelay.*|ColorProfiles|MatrixCoefficients"
-    r"|Rotation|CleanAperture)"
+    r"|Rotation|Unknown_imir|Free|CleanAperture)"
 )
 # A file that has none of these tags is taken to mean the same: sRGB, and square pixels.
 _DEFAULTS = {
+    "GIF:PixelAspectRatio": 1,
     "PNG:Gamma": 2.2,
     "PNG:WhitePointX": 0.3127,
     "PNG:WhitePointY": 0.329,
@@ -143,6 +146,8 @@ def _reported(name, report):
     """Return whether the report covers a tag, or has its name as that of a TIFF tag or segment."""
     group, _, tag = name.partition(":")
     words = [words for words, tags in _COVERS.items() if re.fullmatch(tags, name)]
+    if tag.startswith("Exif_0x"):
+        words.append(rf"TIFF tag {int(tag.removeprefix('Exif_'), 16)}\b")
     words += [rf"TIFF tag \d+ {re.escape(tag)}", rf"APP\d+ {re.escape(group)}"]
     return any(re.search(each, report) for each in words)
 
@@ -150,35 +155,39 @@ def _reported(name, report):
 def _kept(name, source, tags, path):
     (group, _, tag), value = name.partition(":"), source[name]
     if re.fullmatch(_COVERS["resolution"], name):
-        dpi, other = _resolution(source, group), _resolution(tags, *_INCHES)
+        dpi = _resolution(source, group)
         if dpi is None:  # There is no unit, so only the ratio counts.
             axes = [each for each in source if re.match(f"{group}:(.Resolution|PixelsPer)", each)]
             return len({source[each] for each in axes}) <= 1 or tags.get(name) == value
         turned = source.get("IFD0:Orientation", 1) >= 5
-        return other is not None and np.allclose(dpi[::-1] if turned else dpi, other, atol=0.51)
+        stated = [each for group in _INCHES if (each := _resolution(tags, group)) is not None]
+        # JFIF rounds it to whole pixels an inch.
+        return any(np.allclose(dpi[::-1] if turned else dpi, each, atol=0.51) for each in stated)
     if tag in _COLOUR_CODES and group in ("QuickTime", "PNG-cICP"):
         copied = tags.get(f"PNG-cICP:{tag}", _COLOUR_CODES[tag][0])
         return copied == value or {copied, value} <= set(_COLOUR_CODES[tag])
     if name in _DEFAULTS and name not in tags:
-        has_profile = "ICC-header:ProfileClass" in source  # It outranks the gamma and primaries.
+        # A profile outranks the gamma and primaries.
+        has_profile = group == "PNG" and "ICC-header:ProfileClass" in source
         return has_profile or abs(value - _DEFAULTS[name]) < 0.01
     if name == "PNG:SRGBRendering" or re.fullmatch(r'\{"shape": \[[\d, ]*\]\}', str(value)):
         return True
     if name.startswith("IFD0:GeoTiff"):  # exiftool leaves these undecoded in a BigTIFF.
         return "GeoTiff:GeoTiffVersion" in tags
-    if (group == "PNG" and path.suffix != ".png") or tag == "Comment":  # These move to other tags.
+    if tag == "Comment":  # Several are joined into one.
+        return any(str(value) in str(tags[each]) for each in tags if each.endswith(":Comment"))
+    if group == "PNG" and path.suffix != ".png":  # Texts move to EXIF.
         return value in tags.values()
     return tags.get(name) == value
 
 
-def _resolution(tags, *groups):
-    """Return the pixels per inch, across and down, from the first group that states them."""
-    for group in groups:
-        found = [tags[name] for name in tags if re.match(f"{group}:(.Resolution|PixelsPer)", name)]
-        unit = tags.get(f"{group}:ResolutionUnit", tags.get(f"{group}:PixelUnits", 2))
-        inches = 1 / 0.0254 if group == "File" else _INCHES[group].get(unit)
-        if inches and len(found) == 2 and all(found):
-            return np.array(found) / inches
+def _resolution(tags, group):
+    """Return the pixels per inch, across and down, if a group states them."""
+    found = [tags[name] for name in tags if re.match(f"{group}:(.Resolution|PixelsPer)", name)]
+    unit = tags.get(f"{group}:ResolutionUnit", tags.get(f"{group}:PixelUnits", 2))
+    inches = 1 / 0.0254 if group == "File" else _INCHES[group].get(unit)
+    if inches and len(found) == 2 and all(isinstance(n, int | float) and n for n in found):
+        return np.array(found) / inches
     return None
 
 

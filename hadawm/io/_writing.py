@@ -59,8 +59,8 @@ def write_image(
     gps : bool, default True
         False leaves out the position: GPS in EXIF and XMP, and a GeoTIFF's georeferencing.
     report : callable, optional
-        Once the file is written, it is called with a phrase for each thing that could not be
-        carried over or had to be converted.
+        Once the file is written, it is called with a phrase for each part of `like` that the
+        copy lacks, and for each conversion.
 
     Raises
     ------

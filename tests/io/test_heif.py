@@ -21,7 +21,8 @@ def heic(*images, **options):
     pillow_heif = pytest.importorskip("pillow_heif")
     heif, file = pillow_heif.HeifFile(), io.BytesIO()
     for image in images:
-        mode = {2: "L", 3: "RGB"}[image.ndim] + (";16" if image.itemsize == 2 else "")
+        mode = {1: "L", 3: "RGB", 4: "RGBA"}[np.atleast_3d(image).shape[2]]
+        mode += ";16" if image.itemsize == 2 else ""
         heif.add_frombytes(mode, image.shape[1::-1], image.tobytes())
     heif.save(file, quality=95, enc_params={"preset": "ultrafast"}, **options)
     return file.getvalue()

@@ -81,6 +81,9 @@ LOSSES = {
     f"the JPEG segment 'APP1 Exif' ({len(EXIF) - 9} bytes)": [with_segments(JPEG, EXIF, EXIF)],
     "the damaged EXIF (4 bytes)": [png_with(b"eXIf", b"junk")],
     "a damaged part of the EXIF": [png_with(b"eXIf", b"II*\0\x08\0\0\0\xff\xff")],
+    "the TIFF tag 34853 GPSInfo (4 bytes)": [
+        png_with(b"eXIf", struct.pack("<4sIHHHIII", b"II*", 8, 1, 34853, 4, 1, 999, 0))
+    ],
     "the thumbnail": [jpeg_with(0xE0, b"JFXX\0\x10...")],
     "the content credentials (C2PA)": [
         jpeg_with(0xEB, b"JP\0\1jumbc2pa", b"JP\0\1more"),

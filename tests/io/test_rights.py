@@ -198,6 +198,7 @@ def test_png_text_stays_or_becomes_exif(copy, notes):
         (b"cICP", b"\x09\x10\0\1", True),
         (b"cICP", b"\1\x0d\0\1", False),
         (b"gAMA", struct.pack(">I", 100000), True),
+        (b"gAMA", struct.pack(">I", 45000), True),
         (b"gAMA", struct.pack(">I", 45455), False),
     ],
 )

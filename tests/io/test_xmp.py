@@ -77,8 +77,9 @@ def test_an_orientation_is_known_by_its_namespace(read, copy):
         b"\xef\xbb\xbf\n<?xml version='1.0' encoding='ascii'?>" + packet(RIGHTS) + bytes(9),
         packet(RIGHTS) + b'<?xpacket end="w"?>\xff<&',
         packet(RIGHTS).decode().encode("latin-1"),
+        packet(RIGHTS).replace(b"adobe:ns:meta/", b"adobe.ns.meta"),
     ],
-    ids=["nulls", "bytes after it", "Latin-1"],
+    ids=["nulls", "bytes after it", "Latin-1", "misspelt"],
 )
 def test_the_usual_faults_are_mended(copy, notes, data):
     assert rdf(copy(with_xmp(noise(), "PNG", data), "png")) == rdf(packet(RIGHTS))

@@ -30,7 +30,7 @@ _DESCRIPTIVE = {
     *(Base.PageNumber, Base.YCbCrPositioning, IFD.Exif, IFD.GPSInfo),
 }
 # The tags of TIFF 6.0 that only say how the pixels are stored. A copy has its own.
-_LAYOUT = {*range(254, 260), 262, 266, 273, *range(277, 282), 284, 292, 293, 317, 320}
+_LAYOUT = {*range(254, 260), 262, 266, 273, *range(277, 280), 284, 292, 293, 317, 320}
 _LAYOUT |= {*range(322, 326), 332, 338, 339, 347, *range(512, 522), 529, 530, 532}
 _SUBJECT = {0x9214, 0xA214}  # SubjectArea and SubjectLocation, in stored pixels.
 

@@ -101,10 +101,11 @@ class Parser:
         tags: Directory = {}
         for tag, type_, length, inline in self._row.iter_unpack(self._table(start) or b""):
             (offset,), size = self._word.unpack(inline), _VALUE_BYTES.get(type_, 0) * length
-            if tag in _CHILDREN.get(parent, ()) and wanted(parent, tag):
+            is_child = tag in _CHILDREN.get(parent, ())
+            if wanted(parent, tag) and is_child and self._table(offset) is not None:
                 if child := self.directory(offset, wanted, tag):
                     tags[tag] = child
-            elif wanted(parent, tag) and (data := self._value(inline, offset, size)):
+            elif wanted(parent, tag) and not is_child and (data := self._value(inline, size)):
                 tags[tag] = Entry(type_, length, data)
             elif length:
                 self.skipped.append((tag, size))
@@ -127,8 +128,10 @@ class Parser:
             yield start
             (start,) = self._word.unpack(link)
 
-    def _value(self, inline: bytes, offset: int, size: int) -> bytes | None:
-        return inline[:size] if size <= len(inline) else self._read(offset, size)
+    def _value(self, inline: bytes, size: int) -> bytes | None:
+        """Return a value that stands in its entry if it fits, and otherwise at the offset there."""
+        (offset,) = self._word.unpack(inline)
+        return self._read(offset, size) if size > len(inline) else inline[:size]
 
     def _table(self, start: int) -> bytes | None:
         count = self._read(start, self._count.size) if start else None

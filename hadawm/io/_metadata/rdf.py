@@ -26,6 +26,9 @@ USUAL_PREFIXES = {
     "http://ns.microsoft.com/photo/1.2/": "MP",
     "http://iptc.org/std/Iptc4xmpExt/2008-02-29/": "Iptc4xmpExt",
 }
+# Writers are careless with the punctuation of these, and readers are lenient.
+_PUNCTUATION = re.compile(r"\W")
+_MISSPELT = {_PUNCTUATION.sub("", uri): uri for uri in USUAL_PREFIXES}
 _MOST_BYTES = 1 << 26
 _MOST_TAGS = 1_000_000
 _MOST_NAMESPACES = 1000
@@ -81,6 +84,7 @@ def serialized(root: Element, prefixes: dict[str, str]) -> bytes:
 
 def _prefix(uri: str, wanted: str, prefixes: dict[str, str]) -> str:
     """Return our prefix for a namespace. A new one keeps the file's, unless that is taken."""
+    uri = _MISSPELT.get(_PUNCTUATION.sub("", uri), uri)
     if uri and uri not in prefixes:
         prefix = wanted[:_LONGEST_PREFIX] or "ns"
         while prefix in prefixes.values():

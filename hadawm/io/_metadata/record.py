@@ -35,9 +35,10 @@ _TEXT_TAGS = {
 }
 _HIGHEST_DPI = 65535
 _UNSPECIFIED = 2
+# The layout of each chunk, its values for sRGB, and how far writers round them.
 _SRGB_CHUNKS = {
     b"cICP": (">BB", (1, 13), 0),
-    b"gAMA": (">I", (45455,), 500),
+    b"gAMA": (">I", (45455,), 10),
     b"cHRM": (">8I", (31270, 32900, 64000, 33000, 30000, 60000, 15000, 6000), 500),
 }
 

@@ -27,6 +27,8 @@ _NUMBER = re.compile(rb"(?i)\s*[-+]?(\d+\.?\d*(e[-+]?\d+)?|\.\d+|nan|inf)\s*\0*"
 _BLOCKS = (Base.InterColorProfile, Base.XMLPacket, Base.IPTCNAA, Base.ImageResources, _NO_DATA)
 _CARRIED = {*_GEO, *_BLOCKS}
 _RAW = "it is a camera's raw file; develop it first"
+_MASK = "left out the transparency mask, which is a page of its own"
+_REDUCED = "left out the thumbnail or overviews"
 _THUMBNAIL_SIDE = 320
 _MOST_BYTES = 2**32 - 2**25
 
@@ -48,13 +50,8 @@ class File(Reader):
             raise RefusalError(_RAW)
         self._pages = _pictures(pages)
         kept = {page.offset for page in self._pages}
-        self._notes = [
-            "left out the transparency mask, which is a page of its own"
-            if page.is_mask
-            else "left out the thumbnail or overviews"
-            for page in pages
-            if page.offset not in kept
-        ]
+        others = {page.is_mask for page in pages if page.offset not in kept}
+        self._notes = [_MASK if is_mask else _REDUCED for is_mask in sorted(others)]
         self.count = len(self._pages) if len(pages) > 1 else _slices(tiff, parser.size)
 
     def decode(self, index: int) -> Image:
@@ -80,7 +77,7 @@ class File(Reader):
             no_data = b""
             tags.pop(_NO_DATA, None)
         exif = Exif.from_directory(ifd.Parser(self._file), page.offset, taken=tags)
-        notes = [*colours.losses(page), *dict.fromkeys(self._notes)]
+        notes = [*colours.losses(page), *self._notes]
         if page.is_shaped or page.is_imagej or page.is_ome:
             exif = exif.without(Base.ImageDescription)  # It describes the old file's layout.
             if not re.fullmatch(r'\{"shape": [\[\]\d, ]+\}', page.description):
