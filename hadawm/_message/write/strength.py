@@ -47,7 +47,7 @@ _FULL_TINT_LUMA, _BLACK_TINT = 128, 0.2
 # A cover is large if it has more pixels than this, which is a little more than 768×512.
 _LARGE_PIXELS = 2**19
 # A piece of any cover must still be readable, so the power is never cut by more than this factor.
-_MOST_SPARE = 8
+_MOST_SPARE = 6
 # At this setting, in decibels, the user wants robustness above all, and the power is not cut.
 _STRONG_PSNR = 30
 

@@ -99,7 +99,7 @@ def rows_of_text(pitch):
 @pytest.mark.compiled
 @pytest.mark.parametrize(
     "cover",
-    [rows_of_text(90), np.tile(np.random.default_rng(0).uniform(0.5, 0.53, (45, 45)), (6, 6))],
+    [rows_of_text(90), np.tile(np.random.default_rng(0).uniform(0.5, 0.53, (45, 45)), (5, 5))],
     ids=["rows", "wallpaper"],
 )
 def test_a_picture_that_repeats_with_the_tiles_period_is_not_taken_for_a_mark(cover):

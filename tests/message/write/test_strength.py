@@ -8,7 +8,7 @@ MASKING = strength.masking(samples.photo((96, 96)).astype(np.float32), is_large=
 
 
 @pytest.mark.parametrize("has_colour", [False, True])
-@pytest.mark.parametrize("spare", [1, 3, 8])
+@pytest.mark.parametrize("spare", [1, 3, 6])
 def test_a_lower_psnr_is_always_stronger(has_colour, spare):
     settings = np.arange(20, 70, 0.25)
     powers = [strength.luma_power(MASKING, psnr, has_colour, 0, spare) for psnr in settings]
@@ -24,4 +24,4 @@ def test_spare_power_is_cut_at_the_default_and_less_so_far_from_it(psnr, cut):
 def test_only_a_large_cover_has_power_to_spare():
     sizes = [(88, 88), (512, 768), (1024, 1024), (1200, 1200), (3000, 4000)]
     spares = [strength.most_spare(*size) for size in sizes]
-    assert spares == pytest.approx([1, 1, 2, 3.88, 8], abs=0.01)
+    assert spares == pytest.approx([1, 1, 2, 3.88, 6], abs=0.01)
