@@ -2,7 +2,7 @@
 
 Each takes and returns 8-bit RGB, and uses its library's default settings. The peers need::
 
-    pip install opencv-python-headless PyWavelets
+    pip install opencv-python-headless PyWavelets onnxruntime
     pip install --no-deps blind-watermark invisible-watermark
 """
 
@@ -12,6 +12,7 @@ import importlib.util
 import sys
 import types
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -70,17 +71,55 @@ class InvisibleWatermark:
         return decoder.decode(_swap_red_and_blue(image), self.method)
 
 
+@dataclass(frozen=True)
+class RivaGAN:
+    """The neural method of Zhang et al. (arXiv:1909.01285), as invisible-watermark ships it.
+
+    That package uses PyTorch only to rearrange arrays, so its two ONNX models are run directly,
+    with its scaling, its truncation to 8 bits and its threshold. They hold exactly 4 bytes.
+    Unlike the package, this also tries pictures of under 256×256 pixels.
+    """
+
+    name: str = "invisible-watermark RivaGAN"
+
+    def embed(self, cover, payload):
+        bits = np.unpackbits(np.frombuffer(payload, np.uint8))[None].astype(np.float32)
+        (clip,) = _rivagan("encoder").run(None, {"frame": _as_clip(cover), "data": bits})
+        levels = (clip[0, ::-1, 0].clip(-1, 1) + 1) * 127.5
+        return np.ascontiguousarray(np.moveaxis(levels, 0, -1).astype(np.uint8))
+
+    def extract(self, image, length):
+        (scores,) = _rivagan("decoder").run(None, {"frame": _as_clip(image)})
+        return np.packbits(scores[0] > 0.52).tobytes()
+
+
 HADAWM = Hadawm()
 BLIND_WATERMARK = BlindWatermark()
 DWT_DCT = InvisibleWatermark("dwtDct")
 DWT_DCT_SVD = InvisibleWatermark("dwtDctSvd")
 PEERS = (BLIND_WATERMARK, DWT_DCT, DWT_DCT_SVD)
+RIVAGAN = RivaGAN()
 
 
 def _swap_red_and_blue(image):
     """Convert to or from OpenCV's channel order, fast enough not to count in a peer's time."""
     cv2 = _opencv()
     return cv2.cvtColor(image, cv2.COLOR_GRAY2BGR if image.ndim == 2 else cv2.COLOR_RGB2BGR)
+
+
+def _as_clip(image):
+    """Return a batch of one video of one frame: blue, green and red planes from −1 to 1."""
+    planes = np.moveaxis(_swap_red_and_blue(image), -1, 0)
+    return planes[None, :, None].astype(np.float32) / 127.5 - 1
+
+
+@functools.cache
+def _rivagan(model):
+    runtime = importlib.import_module("onnxruntime")
+    options = runtime.SessionOptions()
+    options.intra_op_num_threads = 1
+    path = Path(_invisible_watermark().__file__).with_name(f"rivagan_{model}.onnx")
+    return runtime.InferenceSession(str(path), options)
 
 
 @functools.cache
@@ -99,7 +138,7 @@ def _blind_watermark():
 
 @functools.cache
 def _invisible_watermark():
-    # The package imports PyTorch for its neural method, which is not measured here.
+    # The package imports PyTorch for its neural method, which `RivaGAN` runs without it.
     if importlib.util.find_spec("torch") is not None:
         return importlib.import_module("imwatermark")
     sys.modules["torch"] = types.ModuleType("torch")

@@ -23,6 +23,9 @@ _PASSES = 12
 _PAPER_DROP = 1.2
 # Luma counts as paper from this level on, and wholly so at 255.
 _PAPER_LUMA = 252
+# A large cover with so much paper is a page. A drop that follows the weights would outline its
+# text, so all luma above this level is lowered instead, evenly, and white by so many deviations.
+_PAGE_PAPER, _PAGE_LUMA, _PAGE_DROP = 0.1, 200, 1.5
 
 
 class Canvas:
@@ -84,12 +87,18 @@ class Canvas:
         strips = np.tile(tile / tile.std(axis=(1, 2), keepdims=True), -(-width // tile.shape[2]))
         strips[1] *= strength.TINT
         # A blank cover cannot spare the power that lowering the mark costs.
-        drop = np.float32(0 if masking.is_blank else _PAPER_DROP)
+        drop, slope = np.float32(0 if masking.is_blank else _PAPER_DROP), np.float32(0)
+        if (
+            drop
+            and self.most_spare > 1
+            and np.mean(layers[0, ::8, ::8] > _PAPER_LUMA) > _PAGE_PAPER
+        ):
+            drop, slope = np.float32(0), _PAGE_DROP * np.median(weights) / (255 - _PAGE_LUMA)
 
         def shape(start: int, stop: int) -> None:
             band = enlarge(weights, strength.CELL_SIDE, start, stop, width)
             luma, chroma = layers[0, start:stop], layers[-1, start:stop]
-            _modulate(luma, chroma, start, strips, band, drop)
+            _modulate(luma, chroma, start, strips, band, drop, np.float32(slope))
             if count == 2 and masking.tint is not None:
                 chroma *= enlarge(masking.tint, strength.CELL_SIDE, start, stop, width)
 
@@ -107,7 +116,13 @@ def _power(pattern: Plane, zoom: int) -> float:
 
 @kernel
 def _modulate(
-    luma: Plane, chroma: Plane, start: int, strips: Plane, weights: Plane, drop: np.float32
+    luma: Plane,
+    chroma: Plane,
+    start: int,
+    strips: Plane,
+    weights: Plane,
+    drop: np.float32,
+    slope: np.float32,
 ) -> None:
     """Replace a band of both layers by the weighted tile. In gray, the two are one array."""
     zero, one = np.float32(0), np.float32(1)
@@ -118,4 +133,6 @@ def _modulate(
             paper = paper if paper > zero else zero
             # White paper gets no colour.
             chroma[y, x] = weights[y, x] * strips[1, row, x] * (one - paper)
-            luma[y, x] = weights[y, x] * (strips[0, row, x] - drop * paper)
+            bright = luma[y, x] - np.float32(_PAGE_LUMA)
+            bright = bright if bright > zero else zero
+            luma[y, x] = weights[y, x] * (strips[0, row, x] - drop * paper) - slope * bright

@@ -28,7 +28,7 @@ _LEAST_SCALE = 0.4
 # add up in the fold, where it would call for a stronger mark that drowns it.
 _PERIOD = 93
 # The signal-to-noise ratio that the copy must keep, over Shannon's limit for the frame's length.
-_MARGIN = 1.8
+_MARGIN = 1.6
 # Finding the pose takes as much signal as decoding a frame of so many bytes.
 _SHORTEST_FRAME = 23
 # The floor of the whitening, which suits a faint mark.

@@ -23,10 +23,11 @@ DEFAULT_PSNR = 42
 TINT = -0.9
 """Chroma's deviation over luma's. Brighter pixels turn yellower, so the errors partly cancel."""
 
-# A cell's weight is (σ + floor) / (1 + (σ / edge)²), for its deviation σ. These are the floor and
-# the edge, in gray levels. A large cover's mark is spread more evenly, which reads better once the
-# picture has been shrunk.
-_WEIGHTING, _LARGE_WEIGHTING = (3, 26), (6, 20)
+# A cell's weight is (σ + floor) / (1 + (σ / edge)²), for its deviation σ, all in gray levels.
+_FLOOR_DEVIATION, _EDGE_DEVIATION = 3, 26
+# A large cover's mark is spread more evenly, which reads better once the picture has been shrunk.
+# It has a higher floor, and its σ is taken over a Gaussian window of this deviation, in cells.
+_LARGE_FLOOR_DEVIATION, _LARGE_WINDOW = 5, 1.5
 # SSIM's constant for contrast, and the SSIM that the mark may cost.
 _SSIM_CONTRAST, _SSIM_LOSS = (0.03 * 255) ** 2, 0.018
 # A colour cover of the usual exposure gives luma this share of the squared error that is allowed.
@@ -87,8 +88,12 @@ def masking(luma: Plane, is_large: bool) -> Masking:
     shows as a halo, and the reader learns little there.
     """
     mean, variance = _moments(luma)
-    floor, edge = _LARGE_WEIGHTING if is_large else _WEIGHTING
-    weights = (np.sqrt(variance) + floor) / (1 + variance / edge**2)
+    floor, around = _FLOOR_DEVIATION, variance
+    if is_large:
+        from scipy import ndimage
+
+        floor, around = _LARGE_FLOOR_DEVIATION, ndimage.gaussian_filter(variance, _LARGE_WINDOW)
+    weights = (np.sqrt(around) + floor) / (1 + around / _EDGE_DEVIATION**2)
     # Next to black, the least change of brightness costs much SSIM.
     weights *= np.minimum(np.float32(0.6) + np.float32(0.04) * mean, 1)
     weights /= np.sqrt(np.mean(weights**2))

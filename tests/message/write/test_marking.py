@@ -123,3 +123,24 @@ def test_a_screen_with_a_few_lines_on_it_does_not_count_as_blank():
     assert marking.Canvas(screen, 1, 1).masking.is_blank
     screen[80:90] = grain((10, 180), 0.9)
     assert not marking.Canvas(screen, 1, 1).masking.is_blank
+
+
+@pytest.mark.compiled
+def test_a_large_page_is_lowered_evenly_and_its_ink_is_not():
+    page = np.ones((800, 800))
+    page[:90, :400] = 0.5 + 6 * (grain((90, 400)) - 0.5)
+    page[180:270, :400] = grain((90, 400), 0.9)
+    changed = change(page)
+    ink, gray, paper = (changed[top : top + 90, :360] for top in (0, 180, 360))
+    assert abs(ink.mean()) < 0.1 * ink.std()
+    assert paper.mean() < -1.2 * paper.std()
+    assert gray.mean() == pytest.approx(paper.mean() / 2, rel=0.2)
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize(("side", "least", "most"), [(700, 0.9, 1.1), (800, 1.3, 3)])
+def test_on_a_large_cover_the_strength_of_texture_spreads_to_its_surroundings(side, least, most):
+    cover = grain((side, side))
+    cover[:, :100] += np.random.default_rng(1).normal(0, 0.06, (side, 100))
+    weights = marking.Canvas(cover, 1, 1).masking.weights
+    assert least < weights[:, 27].mean() / weights[:, 60].mean() < most
