@@ -1,6 +1,7 @@
-"""Messages on other covers: large photos shrunk for the web, pages, line art and flat colour."""
+"""Messages on other covers: large photographs, screenshots, pages, line art and flat colour."""
 
 import itertools
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +14,11 @@ from benchmarks.messages import trials
 from hadawm import attacks
 
 SECRETS = 3
+# The suites videoseal and wild are slow on large pictures, and run on one in so many.
+SLOW_STEP = 4
 SHRINKING = {f"{side} px": attacks.Fit(side) + attacks.JPEG(75) for side in (1080, 600, 400)}
 HANDLING = {
+    "600 px": SHRINKING["600 px"],
     "JPEG 50": attacks.JPEG(50),
     "WebP 75": attacks.WebP(75),
     "Gain 1.2": attacks.Gain(1.2),
@@ -63,9 +67,27 @@ def drawn_covers():
 
 
 def row(name, covers, chosen, jobs):
-    records = trials.measure(covers, chosen, jobs)
+    records = trials.measure(covers, chosen, jobs, visible=True)
     read = {attack: trials.tally(trials.outcomes(records, [attack])) for attack in chosen}
-    return {"Cover": name, "PSNR": trials.mean(records, "psnr")} | read
+    return {"Cover": name} | trials.visibility(records) | read
+
+
+def collection_rows(name, folder, jobs):
+    """Return a folder's row of visibility and its row of reads, and print what was lost."""
+    covers = list(map(trials.as_rgb, common.load_images(folder).values()))
+    suites = {suite: attacks.suite(suite) for suite in ("standard", "hard", "videoseal", "wild")}
+    chosen = suites["standard"] | suites["hard"] | SHRINKING
+    records = trials.measure(covers, chosen, jobs, visible=True)
+    scores = [record["SSIMULACRA2"] for record in records if "SSIMULACRA2" in record]
+    seen = {"Covers": name, "Images": len(covers)} | trials.visibility(records)
+    seen["SSIMULACRA2, least"] = f"{min(scores):.1f}" if scores else None
+    records += trials.measure(covers[::SLOW_STEP], suites["videoseal"] | suites["wild"], jobs)
+    print(name, "lost:", Counter(record["attack"] for record in records if not record["present"]))
+    columns = suites | {attack: [attack] for attack in SHRINKING}
+    read = {
+        title: trials.tally(trials.outcomes(records, names)) for title, names in columns.items()
+    }
+    return seen, {"Covers": name} | read
 
 
 def save_details(path):
@@ -91,9 +113,16 @@ def save_details(path):
 
 def main():
     parser = trials.parser(__doc__)
+    parser.add_argument("--large", type=Path, help="a folder of large photographs")
+    parser.add_argument("--screens", type=Path, help="a folder of screenshots")
     parser.add_argument("--pages", type=Path, nargs="+", default=[], help="scans or screenshots")
     arguments = parser.parse_args()
     covers, out, jobs = trials.load_covers(arguments), arguments.out, arguments.jobs
+    folders = {"large photographs": arguments.large, "screenshots": arguments.screens}
+    if pairs := [collection_rows(name, path, jobs) for name, path in folders.items() if path]:
+        seen, read = zip(*pairs, strict=True)
+        common.report("Visibility", seen, out / "messages-collections-seen.csv")
+        common.report("Exact recovery", read, out / "messages-collections-read.csv")
     large = {
         "enlarged photographs": list(map(attacks.Fit(4242), covers[:2])),
         "mosaic": [mosaic(covers)] * 2,

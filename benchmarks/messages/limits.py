@@ -1,10 +1,12 @@
-"""Where messages give out: by strength, length and cover, and beyond the suites."""
+"""Where messages give out: by strength, length and cover, under a second mark, and beyond the suites."""
+
+import warnings
 
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
 import hadawm
-from benchmarks import common, perceptual
+from benchmarks import common
 from benchmarks.messages import trials
 from hadawm import attacks
 from hadawm._base.images import LUMA
@@ -15,19 +17,16 @@ from hadawm._message.format.zooming import zoom_for
 STANDARD, HARD = attacks.suite("standard"), attacks.suite("hard")
 # A row's name, whether its covers are gray, its attacks, and its settings.
 SETTINGS = [
-    ("the default", False, HARD, {}),
     ("psnr=36", False, HARD, {"psnr": 36}),
     ("psnr=48", False, STANDARD | HARD, {"psnr": 48}),
     ("8 bytes, psnr=43.5", False, STANDARD | HARD, {"length": 8, "psnr": 43.5}),
-    ("64 bytes", False, HARD, {"length": 64}),
+    ("64 bytes", False, STANDARD | HARD, {"length": 64}),
     ("gray covers", True, STANDARD | HARD, {}),
 ]
 SIDES = (88, 128, 192, 256)
 LENGTHS = (8, 16, 32, 64)
-
-
-def second_message(image, rng):
-    return hadawm.embed_message(image, "another message", "another secret")
+# The covers that are marked twice: central squares, and None for the whole picture.
+SHARED_SIDES = (88, 128, 192, 256, None)
 
 
 def replace_estimate(image, rng):
@@ -58,7 +57,6 @@ BEYOND = {
     "JPEG 5": attacks.JPEG(5),
     "Blur, σ = 5": attacks.Blur(5),
     "Bending by 8 pixels, a knot every 80": attacks.Bend(8, spacing=80),
-    "A second message, under another secret": attacks.Custom(second_message),
     "The mark estimated without the secret, and swapped for noise": attacks.Custom(
         replace_estimate
     ),
@@ -66,19 +64,15 @@ BEYOND = {
 
 
 def settings_rows(covers, jobs):
-    metrics = perceptual.available()
-    metrics.pop("Butteraugli", None)
     for name, gray, chosen, settings in SETTINGS:
         images = list(map(attacks.Gray(), covers)) if gray else covers
-        records = trials.measure(images, chosen, jobs, metrics=metrics, **settings)
+        records = trials.measure(images, chosen, jobs, visible=True, **settings)
         yield {
             "Setting": name,
             "Images": len(covers),
-            "PSNR": trials.mean(records, "psnr"),
-            "SSIMULACRA2": trials.mean(records, "SSIMULACRA2"),
+            **trials.visibility(records),
             "standard": trials.percentage(trials.outcomes(records, STANDARD)),
             "hard": trials.percentage(trials.outcomes(records, HARD)),
-            "both": trials.percentage(trials.outcomes(records, chosen)) if chosen != HARD else None,
         }
 
 
@@ -97,6 +91,37 @@ def small_rows(covers):
         yield {"Side, pixels": side} | taken
 
 
+def mark_twice(seed, cover, length):
+    """Return whether a first message outlasts a second, and whether the writer warned.
+
+    Return None if the cover does not take both.
+    """
+    first = trials.carrier(seed, length=length)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            twice = hadawm.embed_message(first.embed(cover), bytes(16), "another secret")
+        except ValueError:
+            return None
+    return first.read(twice)["present"], any("already carries" in str(w.message) for w in caught)
+
+
+def shared_rows(covers):
+    for side in SHARED_SIDES:
+        crops = [common.square(cover, mode="RGB", side=side) if side else cover for cover in covers]
+        row, everything = {"Cover": f"{side}×{side}" if side else "whole"}, []
+        for length in LENGTHS[1:]:
+            results = [
+                r for seed, crop in enumerate(crops) if (r := mark_twice(seed, crop, length))
+            ]
+            row[f"{length} bytes, still read"] = trials.tally([read for read, _ in results])
+            everything += results
+        yield row | {
+            "Warned": trials.tally([warned for _, warned in everything]),
+            "Lost without a warning": trials.tally([not any(result) for result in everything]),
+        }
+
+
 def main():
     arguments = trials.parser(__doc__).parse_args()
     covers, out, jobs = trials.load_covers(arguments), arguments.out, arguments.jobs
@@ -106,6 +131,7 @@ def main():
     common.report(
         "Squares that take a message", list(small_rows(covers)), out / "messages-small.csv"
     )
+    common.report("Under a second mark", list(shared_rows(covers)), out / "messages-shared.csv")
     records = trials.measure(covers, BEYOND, jobs)
     rows = [
         {"Attack": name, "Read": trials.tally(trials.outcomes(records, [name]))} for name in BEYOND

@@ -14,15 +14,17 @@ def suites(photos):
 
 
 SUITES = suites(None)
+# RivaGAN holds 4 bytes, and takes seconds to read a picture, so it runs on fewer suites.
+RIVAGAN_BYTES, RIVAGAN_SUITES = 4, ("standard", "hard")
 
 
-def summary(records, library, count):
+def summary(records, library, count, length):
     own = [record for record in records if record["mark"] == library]
     return {
         "Library": library,
         "Images": count,
-        "PSNR": trials.mean(own, "psnr"),
-        "SSIMULACRA2": trials.mean(own, "SSIMULACRA2"),
+        "Bytes": RIVAGAN_BYTES if library == peers.RIVAGAN.name else length,
+        **trials.visibility(own),
         "Butteraugli": trials.mean(own, "Butteraugli", 2),
     } | {name: trials.percentage(trials.outcomes(own, suite)) for name, suite in SUITES.items()}
 
@@ -39,29 +41,39 @@ def losses(records):
         }
 
 
+def run(seed, cover, photos, libraries, length, psnr):
+    """Return the records of one cover, for each library. None stands for hadawm."""
+    records, members, metrics = [], suites(photos), perceptual.available()
+    for name, peer in libraries.items():
+        size, names = (RIVAGAN_BYTES, RIVAGAN_SUITES) if peer == peers.RIVAGAN else (length, SUITES)
+        mark = trials.carrier(seed, peer=peer, length=size, psnr=psnr)
+        chosen = {title: attack for suite in names for title, attack in members[suite].items()}
+        records += trials.trial(seed, cover, {name: mark}, chosen, metrics)
+    return records
+
+
 def main():
     parser = trials.parser(__doc__)
     parser.add_argument("--peers", action="store_true", help="measure the peers, which are slow")
     parser.add_argument("--psnr", type=float, default=42, help="hadawm's strength")
     parser.add_argument("--bytes", type=int, default=16, help="the payload's length")
     arguments = parser.parse_args()
-    covers, metrics = trials.load_covers(arguments), perceptual.available()
-    libraries = {peer.name: peer for peer in peers.PEERS} if arguments.peers else {"hadawm": None}
-    settings = {"length": arguments.bytes, "psnr": arguments.psnr}
-    tasks = []
-    for seed, cover in enumerate(covers):
-        marks = {name: trials.carrier(seed, peer=p, **settings) for name, p in libraries.items()}
-        members = suites(trials.others(covers, seed)).values()
-        chosen = {name: attack for suite in members for name, attack in suite.items()}
-        tasks.append((seed, cover, marks, chosen, metrics))
-    for mark in marks.values():
-        mark.embed(cover)  # A peer that is not installed stops the run here, and scores no zeros.
+    covers, libraries = trials.load_covers(arguments), {"hadawm": None}
+    if arguments.peers:
+        libraries = {peer.name: peer for peer in (*peers.PEERS, peers.RIVAGAN)}
+        # A peer that is not installed stops the run here, and scores no zeros.
+        for peer in libraries.values():
+            peer.embed(common.square(covers[0], mode="RGB", side=256), bytes(RIVAGAN_BYTES))
+    tasks = [
+        (seed, cover, trials.others(covers, seed), libraries, arguments.bytes, arguments.psnr)
+        for seed, cover in enumerate(covers)
+    ]
 
     # The table is written after each image, so that a long run can be stopped at any time.
     records, table = [], "messages-peers.csv" if arguments.peers else "messages.csv"
-    for count, more in enumerate(trials.each(trials.trial, tasks, arguments.jobs), 1):
+    for count, more in enumerate(trials.each(run, tasks, arguments.jobs), 1):
         records += more
-        rows = [summary(records, library, count) for library in libraries]
+        rows = [summary(records, library, count, arguments.bytes) for library in libraries]
         common.report(
             f"Exact recovery, {count} of {len(covers)} images", rows, arguments.out / table
         )

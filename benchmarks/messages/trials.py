@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import hadawm
-from benchmarks import common
+from benchmarks import common, perceptual
 from benchmarks.messages.peers import Hadawm
 
 
@@ -77,10 +77,15 @@ def trial(seed, cover, marks, attacks, metrics=None):
     return records
 
 
-def measure(covers, attacks, jobs, *, metrics=None, **settings):
-    """Return hadawm's records for all the covers. `settings` are those of `carrier`."""
+def measure(covers, attacks, jobs, *, visible=False, **settings):
+    """Return hadawm's records for all the covers, with SSIMULACRA2 if `visible`.
+
+    `settings` are those of `carrier`.
+    """
+    metrics = perceptual.available() if visible else {}
+    metrics.pop("Butteraugli", None)
     tasks = [
-        (seed, cover, {"hadawm": carrier(seed, **settings)}, attacks, metrics)
+        (seed, cover, {"hadawm": carrier(seed, **settings)}, attacks, metrics or None)
         for seed, cover in enumerate(covers)
     ]
     return [record for records in each(trial, tasks, jobs) for record in records]
@@ -96,6 +101,11 @@ def tally(results):
 
 def percentage(results):
     return f"{np.mean(results):.1%}" if results else None
+
+
+def visibility(records):
+    """Return the cells for PSNR and SSIMULACRA2. PSNR alone says little of what the eye sees."""
+    return {"PSNR": mean(records, "psnr"), "SSIMULACRA2": mean(records, "SSIMULACRA2")}
 
 
 def mean(records, column, digits=1):

@@ -131,8 +131,8 @@ def _modulate(
         for x in range(luma.shape[1]):
             paper = (luma[y, x] - np.float32(_PAPER_LUMA)) * np.float32(1 / (255 - _PAPER_LUMA))
             paper = paper if paper > zero else zero
-            # White paper gets no colour.
-            chroma[y, x] = weights[y, x] * strips[1, row, x] * (one - paper)
             bright = luma[y, x] - np.float32(_PAGE_LUMA)
             bright = bright if bright > zero else zero
+            # White paper gets no colour.
+            chroma[y, x] = weights[y, x] * strips[1, row, x] * (one - paper)
             luma[y, x] = weights[y, x] * (strips[0, row, x] - drop * paper) - slope * bright
