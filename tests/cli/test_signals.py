@@ -66,7 +66,6 @@ def die_at_the_third(job):
     return [Outcome(["read"])]
 
 
-@pytest.mark.compiled
 def test_a_killed_worker_leaves_no_file_unnamed(run, monkeypatch, capsys):
     names = [str(number) for number in range(40)]
     monkeypatch.setattr(sys, "argv", ["hadawm", "verify", *names, *MARK.split(), "-j2"])
