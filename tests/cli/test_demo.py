@@ -61,7 +61,8 @@ def test_a_second_run_overwrites_nothing_unless_told(run, contents, monkeypatch)
     assert run("demo hadawm-demo/cover.tif --force").refused("is an input")
 
 
-def test_a_photo_that_is_too_small_leaves_no_folder(run):
+def test_a_photo_that_is_too_small_leaves_no_folder(run, monkeypatch):
+    monkeypatch.setattr("hadawm._cli.demo._logo", lambda: np.eye(8, dtype=bool))
     write_image("tiny.png", noise(size=(20, 30)))
-    assert run("demo tiny.png").refused("256×256 pixels (width × height), got 30×20")
+    assert run("demo tiny.png").refused("32×32 pixels (width × height), got 30×20")
     assert not Path("hadawm-demo").exists()

@@ -145,6 +145,7 @@ def test_a_bad_key_stops_the_run_once(run, logo):
     assert run("verify photo.png logo.png -k logo.png -l logo.png").refused("logo.png")
 
 
+@pytest.mark.compiled
 def test_verify_says_that_a_picture_carries_another_logo(run):
     write_image("photo.png", photo((128, 128))[..., 0])
     for name in ("ACME", "ACNE"):
@@ -171,6 +172,15 @@ def test_a_key_for_a_string_of_bits(run, logo):
     assert run(f"extract a.png {MARK}").out.endswith("0.0% of bits wrong\n")
     assert_same(read_watermark("a.logo.png"), bits[None])
     assert run("verify a.png -k my.key -l a.logo.png").status == 0
+
+
+def test_a_logo_that_covers_little_of_the_picture_earns_a_notice(run, logo):
+    write_image("logo.png", logo[:1])
+    write_image("photo.png", photo((96, 48)))
+    run("key logo.png -o my.key --force --scheme qim --permutation identity --seed 0")
+    status, _, err = run(f"embed photo.png {MARK}")
+    assert (status, err.count("\n")) == (0, 1)
+    assert err.startswith("hadawm: photo.png: the blocks cover only 4.2% of the picture")
 
 
 def test_a_cautious_test_is_announced_once_for_all_files(run, covers):
