@@ -37,7 +37,8 @@ def _read_beside_message(search: Search, region: Region) -> Reading | None:
     """
     whitened = search.whitened(region)
     to_anchor = np.diag([Format2.PERIOD / PERIOD] * 2 + [1])
-    sweeps = stages.WHOLE + stages.WHOLE_SHORT * (region.factor == 1)
+    (_, in_luma), (_, short_in_luma) = stages.WHOLE, stages.WHOLE_SHORT
+    sweeps = (in_luma, short_in_luma) if region.factor == 1 else (in_luma,)
     clearest = (next(candidates.lattices(whitened, sweep), None) for sweep in sweeps)
     guesses = (
         each._replace(pose=to_anchor @ each.pose, is_guess=True) for each in clearest if each
@@ -45,17 +46,20 @@ def _read_beside_message(search: Search, region: Region) -> Reading | None:
     return matching.read_along(search, region, whitened, guesses)
 
 
-def _for_anchors(strategy: Strategy) -> Strategy:
-    """Return the message reader's strategy without its stages for marks in place, and one more."""
-    in_place = {"unmoved", "faint"}
-    kept = [stage for stage in strategy.stages if stage.name not in in_place]
-    quick = [stage for stage in kept if stage in stages.QUICK.stages]
-    (lattice,) = strategy.only("lattice").stages
-    beside = Stage("beside a message", lattice.regions, _read_beside_message)
-    return strategy._replace(stages=(*quick, beside, *(s for s in kept if s not in quick)))
+def _strategies() -> tuple[Strategy, Strategy]:
+    """Return the stages for a picture that was moved as a whole, and those followed by all others.
+
+    They are the message reader's, without its stages for a mark in place, and with one more.
+    """
+    moved = stages.FULL.without("unmoved", "faint")
+    whole = moved.only("upright", "lattice", "short lattice", "luma lattice").stages
+    beside = Stage("beside a message", whole[1].regions, _read_beside_message)
+    others = (stage for stage in moved.stages if stage not in whole)
+    quick = Strategy((*whole, beside), stages.QUICK.steps)
+    return quick, Strategy((*quick.stages, *others), moved.steps)
 
 
-FULL, QUICK = _for_anchors(stages.FULL), _for_anchors(stages.QUICK)
+QUICK, FULL = _strategies()
 
 
 def find(image: Image, white: float, key: AnchorKey, strategy: Strategy = FULL) -> Found | None:

@@ -49,8 +49,8 @@ def _hull(image: Image, white: float) -> NDArray[np.float64]:
     from scipy.spatial import ConvexHull
 
     factor = math.ceil(math.sqrt(image.shape[0] * image.shape[1] / _MOST_PIXELS))
-    luma = pixels.layers(image, white, factor)[0]
-    varies = luma[:, 1:] != luma[:, :-1]
+    layers = pixels.layers(image, white, factor)
+    varies = (layers[..., 1:] != layers[..., :-1]).any(axis=0)
     (rows,) = np.nonzero(varies.any(axis=1))
     first, last = varies[rows].argmax(axis=1), varies.shape[1] - varies[rows, ::-1].argmax(axis=1)
     points = np.column_stack([np.concatenate([first, last]), np.tile(rows, 2)])

@@ -17,7 +17,7 @@ from hadawm._message.read.align.tracking import Track
 from hadawm._message.read.whitening import BLOCK, Whitened, whiten
 from hadawm.anchor import _thresholds
 from hadawm.anchor._format import CYCLES_ACROSS, CYCLES_DOWN, PERIOD, Anchor, harmonics_of
-from hadawm.anchor._geometry import Points, apply
+from hadawm.anchor._geometry import Points
 
 _PATCH = -(-PERIOD // BLOCK) * BLOCK  # a repeat, rounded up to whole blocks of the whitening
 _MOST_REPEATS = 48  # more add time, and no certainty that is needed
@@ -90,7 +90,7 @@ def position(
 def _best_covered(track: Track) -> NDArray[np.int64]:
     """Return the (u, v) at which those repeats start in which the track has most weight."""
     rows, columns = np.nonzero(track.weights)
-    centres = apply(track.pose, (np.column_stack([columns, rows]) + 0.5) * meshes.CELL)
+    centres = (track.mesh[:, rows, columns] + track.mesh[:, rows + 1, columns + 1]).T / 2
     places, members = np.unique(np.floor(centres).astype(np.int64), axis=0, return_inverse=True)
     weights = np.bincount(members.ravel(), track.weights[rows, columns])
     return places[np.argsort(-weights, kind="stable")[:_MOST_REPEATS]]
