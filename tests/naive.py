@@ -1,4 +1,4 @@
-"""The paper's formulas and the QIM format, transcribed literally: slow and plainly right."""
+"""The paper's formulas and the formats of QIM and STDM, transcribed literally: slow and plainly right."""
 
 import hashlib
 import math
@@ -96,5 +96,37 @@ def qim_phases(image, key):
         mse = 255**2 / 10 ** (key.scheme.psnr / 10)
         move = math.sqrt(6 * mse * image.shape[0] * image.shape[1] / (count * n * n))
         step = max(2 * n * n * min(move, 63), 16)
+        phases[position] = (total / step - words[position] // 2 / 32768) % 1
+    return phases
+
+
+def stdm_phases(image, key):
+    """Return each block's place on its lattice, from 0 to 1, as the format page defines it."""
+    scheme, count = key.scheme, math.prod(key.shape)
+    stream = hashlib.shake_256(b"hadawm/stdm/1\0" + key._secret).digest(2 * count)
+    words = np.frombuffer(stream, "<u2").reshape(key.shape).astype(int)
+    phases, is_matrix = np.empty(key.shape), isinstance(scheme.order, tuple)
+    for position, place in blocks(
+        image, key.shape, len(scheme.order) if is_matrix else scheme.order
+    ):
+        luma = thousandths(image[place]) / 1000 * 255 / white(image)
+        n = len(luma)
+        if is_matrix:
+            rows = np.array(scheme.order, float)
+        elif scheme.coefficients:
+            rows = hadamard(n).astype(float)
+        else:
+            rows = np.cos(np.pi * np.outer(range(n), np.arange(n) + 0.5) / n)
+        rows /= np.linalg.norm(rows, axis=1, keepdims=True)
+        places = scheme.coefficients or ([(1, 2), (2, 1)] if n < 12 else [(0, 2), (2, 0)])
+        carriers = [
+            sum(f**t * np.outer(rows[i], rows[j]) for t, (i, j) in enumerate(places))
+            / math.sqrt(len(places))
+            for f in (1, -1)
+        ]
+        psnr = scheme.psnr or [39, 40.5, 46, 47.5, 49, 49.5][min(n // 4 - 1, 5)]
+        peak = np.abs(carriers).max()
+        step = min(max(math.sqrt(12) * n * 255 / 10 ** (psnr / 20), 8 * peak), 250 / peak)
+        total = np.sum(luma * carriers[words[position] % 2])
         phases[position] = (total / step - words[position] // 2 / 32768) % 1
     return phases

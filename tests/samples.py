@@ -49,6 +49,18 @@ def logo(shape, density=0.5, seed=0):
 
 
 @st.composite
+def matrices(draw, largest):
+    """Draw a matrix of orthogonal rows, with a side from 4 to `largest`."""
+    from hadawm import transforms  # Not above: conftest must set up numba first.
+
+    side, rng = draw(st.integers(4, largest)), np.random.default_rng(draw(st.integers(0, 9)))
+    power = 2 ** int(np.log2(side))
+    random = np.linalg.qr(rng.normal(size=(side, side)))[0]
+    choices = transforms.dct(side), transforms.haar(power), transforms.walsh(power), random
+    return [*choices, np.eye(side)][draw(st.integers(0, 4))]
+
+
+@st.composite
 def covers_and_logos(draw):
     """Draw a hostile cover, a logo that fits it, and an order that fits the cells."""
     order = draw(st.sampled_from([4, 8, 12] if INTERPRETED else [4, 8, 8, 8, 12, *ORDERS]))

@@ -5,16 +5,21 @@ from hypothesis import strategies as st
 from PIL import Image
 
 import hadawm
-from hadawm import QIM, Ordering
+from hadawm import QIM, STDM, Ordering, transforms
 from tests import naive
 from tests.samples import DTYPES, INTERPRETED, KINDS, covers_and_logos, hostile, logo, photo
 
 LOGO = logo((4, 6))
-KEYS = [hadawm.make_key(LOGO, scheme=s, permutation="random", rng=0) for s in (Ordering(), QIM())]
-each_key = pytest.mark.parametrize("key", KEYS, ids=["ordering", "qim"])
+RULES = Ordering(), QIM(), STDM()
+KEYS = [hadawm.make_key(LOGO, scheme=s, permutation="random", rng=0) for s in RULES]
+each_key = pytest.mark.parametrize("key", KEYS, ids=["ordering", "qim", "stdm"])
 
 schemes = st.sampled_from(
-    [Ordering(), Ordering(b=1e-9), Ordering(b=1e300), QIM(), QIM(10), QIM(56), QIM(120)]
+    [
+        *(Ordering(), Ordering(b=1e-9), Ordering(b=1e300), QIM(), QIM(10), QIM(56), QIM(120)),
+        *(Ordering(b, order=transforms.dct(4)) for b in (None, 1e-9, 1e300)),
+        *(Ordering(order=transforms.haar(4)), STDM(), STDM(10), STDM(120)),
+    ]
 )
 
 
@@ -30,6 +35,7 @@ def assert_round_trip(cover, watermark, key):
         assert np.array_equal(marked[..., -1], cover[..., -1])
 
 
+@pytest.mark.filterwarnings("ignore:the blocks cover only")
 @settings(max_examples=20 if INTERPRETED else 600)
 @given(covers_and_logos(), schemes)
 def test_extract_returns_what_was_embedded(case, scheme):

@@ -1,5 +1,6 @@
 import dataclasses
 import itertools
+import math
 
 import numpy as np
 import pytest
@@ -7,9 +8,9 @@ from scipy import ndimage, stats
 from skimage import data
 
 import hadawm
-from hadawm import QIM, Ordering, attacks
+from hadawm import QIM, STDM, Ordering, attacks
 from hadawm._logo import significance
-from tests.own import Brightness
+from tests.own import Brightness, Parity
 from tests.samples import hostile, logo, photo
 
 KINDS = ["ga", "optimal", "random", "identity"]
@@ -17,7 +18,7 @@ KINDS = ["ga", "optimal", "random", "identity"]
 pytestmark = pytest.mark.filterwarnings("ignore:.*a cautious one")
 
 
-@pytest.mark.parametrize("scheme", [Ordering(), QIM()])
+@pytest.mark.parametrize("scheme", [Ordering(), QIM(), STDM(), Parity()])
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_mark_is_found_and_its_cover_is_not(scheme, kind):
     cover, watermark = photo((48, 48)), np.tri(12, dtype=bool)
@@ -47,7 +48,7 @@ def test_a_blank_page_scores_a_high_nc_and_no_verdict():
 def test_false_alarms_stay_below_alpha():
     rng, cover, p_values = np.random.default_rng(0), photo((512, 512)), []
     logos = hadawm.data.stop(), hadawm.data.fama()
-    for watermark, scheme, _ in itertools.product(logos, (Ordering(), QIM()), range(8)):
+    for watermark, scheme, _ in itertools.product(logos, (Ordering(), QIM(), STDM()), range(4)):
         sharp = np.kron(watermark, np.full((8, 8), 255, np.uint8))
         soft = attacks.JPEG(int(rng.integers(30, 96)))(ndimage.uniform_filter(sharp, 8))
         moved = np.roll(cover, rng.integers(512, size=2), (0, 1))
@@ -82,6 +83,53 @@ def test_a_users_scheme_that_reads_any_picture_of_the_logo_finds_no_mark_in_it(k
         assert hadawm.verify(np.kron(picture, np.ones((4, 4))), watermark, key).p_value > 0.01
     verdict = hadawm.verify(hadawm.embed(photo((64, 64)), watermark, key), watermark, key)
     assert (verdict.nc, verdict.present) == (1, kind != "identity")
+
+
+def arnold(side, rounds):
+    y, x = np.indices((side, side))
+    for _ in range(rounds):
+        y, x = (y + x) % side, (y + 2 * x) % side
+    return (y * side + x).ravel()
+
+
+@pytest.mark.parametrize("scheme", [Ordering(), Parity(), Brightness()])
+def test_a_key_with_no_randomness_warns_and_finds_a_perfect_reading(scheme):
+    cover, watermark = photo((128, 128)), np.tri(32, dtype=bool)
+    key = hadawm.make_key(watermark, scheme=scheme, permutation=arnold(32, 5), rng=0)
+    with pytest.warns(UserWarning, match="a cautious one") as caught:
+        assert hadawm.verify(hadawm.embed(cover, watermark, key), watermark, key)
+    assert [warning.filename for warning in caught] == [__file__]
+    assert not hadawm.verify(cover, watermark, key)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("scheme", "kind"), [(STDM(), "identity"), (Parity(), "random")])
+def test_a_key_with_randomness_does_not_warn(scheme, kind):
+    key = hadawm.make_key(np.tri(12), scheme=scheme, permutation=kind, rng=0)
+    assert not hadawm.verify(photo((48, 48)), np.tri(12), key)
+
+
+@pytest.mark.parametrize("watermark", [np.tri(8, dtype=bool), np.eye(16, dtype=bool)])
+def test_a_perfect_reading_of_a_small_or_sparse_logo_is_found_on_a_cover_that_resembles_it(
+    watermark,
+):
+    y, x = np.indices((64, 64))
+    cover = 0.5 + (y - x) / 400 + (photo((64, 64), "f8") - 0.5) / 3
+    key = hadawm.make_key(watermark, scheme=Parity(), permutation="identity", rng=0)
+    assert hadawm.verify(hadawm.embed(cover, watermark, key), watermark, key)
+
+
+def test_evidence_is_the_p_values_logarithm_and_does_not_underflow():
+    written = logo((64, 64))
+    for test, strata in [
+        (significance.overlap_test, [written & False]),
+        (significance.agreement_test, []),
+    ]:
+        chance = test(written ^ logo((64, 64), 0.2 + 0.15 * len(strata), 1), written, *strata)
+        assert chance.evidence == pytest.approx(-np.log10(chance.p_value))
+        assert chance.evidence > 3
+    perfect = significance.overlap_test(written, written, written & False)
+    assert perfect == (0, pytest.approx(math.log10(math.comb(4096, int(written.sum())))))
 
 
 def test_verdicts_are_equal_by_value():

@@ -58,6 +58,15 @@ def test_the_papers_shortcut_equals_its_rule_on_every_pixel(case):
         assert np.array_equal(*(hadawm.extract(cover, key) for key in keys))
 
 
+@pytest.mark.parametrize("matrix", [transforms.dct(8), transforms.dct(7), transforms.haar(8)])
+@pytest.mark.parametrize("dtype", ["u1", "f8"])
+def test_the_papers_shortcut_equals_its_rule_under_a_real_matrix(matrix, dtype):
+    cover = hostile("noise", (35, 75, 3), dtype)
+    keys = [key_for(k(order=matrix, repair=False)) for k in (Ordering, WrittenOrdering)]
+    np.testing.assert_allclose(*(hadawm.embed(cover, LOGO, key) for key in keys), atol=1e-12)
+    assert np.array_equal(*(hadawm.extract(cover, key) for key in keys))
+
+
 @pytest.mark.parametrize("shape", [(32, 72), (50, 113, 3), (35, 140)])
 def test_qims_shortcut_equals_its_rule(shape):
     cover, keys = photo(shape, "f8"), [key_for(QIM()), key_for(WrittenQIM())]
@@ -124,10 +133,11 @@ def test_a_rule_gets_luma_in_gray_levels_the_scrambled_logo_and_a_secret():
     assert secret != other_secret
 
 
-def test_a_users_rule_may_name_a_matrix():
-    key = key_for(Parity(order=own_matrix(4)))
+@pytest.mark.parametrize("matrix", [own_matrix(4), 3 * transforms.dct(4)])
+def test_a_users_rule_may_name_a_matrix(matrix):
+    key = key_for(Parity(order=matrix))
     marked = hadawm.embed(photo((16, 36), "f8"), LOGO, key)
-    steps = transforms.forward(255 * marked, own_matrix(4))[..., 0, 1] / 24
+    steps = transforms.forward(255 * marked, matrix)[..., 0, 1] / 24
     assert np.array_equal(steps.round(9) % 2, key.scramble(LOGO))
 
 
@@ -171,7 +181,8 @@ def test_settings_need_the_decorator():
 
 def test_a_matrix_is_checked_and_compared_by_value():
     assert Ordering(order=transforms.hadamard(12)) == Ordering(order=12)
-    assert len({Ordering(order=form) for form in (own_matrix(8), own_matrix(8).tolist(), 8)}) == 2
+    forms = own_matrix(8), own_matrix(8).tolist(), own_matrix(8) / np.sqrt(8), 8
+    assert len({Ordering(order=form) for form in forms}) == 2
     assert "order=<matrix of order 8, " in repr(Ordering(order=own_matrix(8)))
     for matrix, words in ((np.ones((4, 4)), "orthogonal"), ([[1, 1], [1, -1]], "between 4 and")):
         with pytest.raises(ValueError, match=words):

@@ -19,6 +19,7 @@ from hadawm._base.jit import helper, kernel
 from hadawm._base.vectors import Vector, byte_products, cast, load, load_bytes, store
 
 Pixels: TypeAlias = NDArray[Any]
+Four: TypeAlias = tuple[Any, Any, Any, Any]
 Sums: TypeAlias = NDArray[np.float64]
 Flips: TypeAlias = NDArray[np.int8]  # all bits set where a block is flipped
 Band: TypeAlias = tuple[Pixels, Pixels, NDArray[np.bool_], Flips, Sums]
@@ -45,9 +46,9 @@ class Pattern(NamedTuple):
 
 @helper
 def scratch(pattern: Pattern, columns: int) -> tuple[Pixels, Sums]:
-    """Return a line to work in for each term and a spare one, and room for each term's sums."""
+    """Return a line to work in for each term and two spare ones, and room for each term's sums."""
     terms = len(pattern.down)
-    lines = np.zeros((terms + 1, (columns + 8) * pattern.pitch), pattern.down.dtype)
+    lines = np.zeros((terms + 2, (columns + 8) * pattern.pitch), pattern.down.dtype)
     return lines, np.empty(terms * columns + 16)
 
 
@@ -64,7 +65,7 @@ def read(pattern: Pattern, pixels: Pixels, flips: Flips, least: float | None, ou
 @kernel
 def project(p: Pattern, pixels: Pixels, flips: Flips, row: int, work: Pixels, sums: Sums) -> None:
     """Put the dot products of one row of blocks in `sums`."""
-    down, narrow, columns, width = p.down, work.dtype.type, flips.shape[1], pixels.shape[-1]
+    down, columns, width = p.down, flips.shape[1], pixels.shape[-1]
     if pixels.ndim == 3:
         third, next_set, first, first_toggle, second, second_toggle = p.packed
         for start in range((columns + 7) // 8):
@@ -77,16 +78,10 @@ def project(p: Pattern, pixels: Pixels, flips: Flips, row: int, work: Pixels, su
             )
             store(sums, column, vectors.sum_fours(total))
         return
-    line = work[-1]
     for term in range(len(down)):
-        for i in range(0, p.order, 4):
-            y, keep = row * p.cell_height + i, narrow(i > 0)
-            a, b, c, d = down[term, i], down[term, i + 1], down[term, i + 2], down[term, i + 3]
-            last = y - i + p.order - 1  # Lines beyond it have no weight, and may not exist.
-            yb, yc, yd = min(y + 1, last), min(y + 2, last), min(y + 3, last)
-            for x in range(columns * p.pitch):
-                upper = a * pixels[y, x] + b * pixels[yb, x]
-                line[x] = keep * line[x] + upper + c * pixels[yc, x] + d * pixels[yd, x]
+        if term % 2 == 0:
+            _sum_down(p, pixels, row, term, work, columns * p.pitch)
+        line = work[len(down) + term % 2]
         for column in range(0, columns, 8):
             block = vectors.splat(0.0)
             for j in range(0, p.weights.shape[1], 8):
@@ -98,6 +93,36 @@ def project(p: Pattern, pixels: Pixels, flips: Flips, row: int, work: Pixels, su
         for column in range(columns):
             sign = flips[row, column] & flippable | 1
             sums[column] += sign * sums[np.uintp(term * columns + column)]
+
+
+@helper
+def _sum_down(p: Pattern, pixels: Pixels, row: int, term: int, work: Pixels, length: int) -> None:
+    """Sum a row of blocks down its lines, into the spare lines, for this term and the next.
+
+    Two terms share a pass, since widening the pixels costs as much as weighing them.
+    """
+    first, second, has_next = work[-2], work[-1], term + 1 < len(p.down)
+    top, last = row * p.cell_height, row * p.cell_height + p.order - 1
+    for i in range(0, p.order, 4):
+        ours, next_ones = _four(p.down[term], i), _four(p.down[term + has_next], i)
+        # Lines beyond the last have no weight, and may not exist.
+        a, b, c, d = top + i, min(top + i + 1, last), min(top + i + 2, last), min(top + i + 3, last)
+        keep = work.dtype.type(i > 0)
+        for x in range(length):
+            values = pixels[a, x], pixels[b, x], pixels[c, x], pixels[d, x]
+            first[x] = _add_products(keep * first[x], ours, values)
+            if has_next:
+                second[x] = _add_products(keep * second[x], next_ones, values)
+
+
+@helper
+def _four(profile: Pixels, start: int) -> Four:
+    return profile[start], profile[start + 1], profile[start + 2], profile[start + 3]
+
+
+@helper
+def _add_products(total: Any, a: Four, b: Four) -> Any:
+    return total + (a[0] * b[0] + a[1] * b[1]) + a[2] * b[2] + a[3] * b[3]
 
 
 @helper
