@@ -1,4 +1,4 @@
-"""The paper's formulas and the formats of QIM and STDM, transcribed literally: slow and plainly right."""
+"""The paper's formulas and the formats of QIM and STDM, transcribed literally."""
 
 import hashlib
 import math

@@ -16,7 +16,6 @@ if TYPE_CHECKING:
 
 VERDICT = "nc", "ber", "p_value", "evidence", "present", "other_logo", "anchored", "in_view"
 """The attributes of a `Verification` that become columns."""
-_ALPHA = 1e-6  # the default of verify
 
 
 @runtime_checkable
@@ -89,9 +88,9 @@ class LogoMark:
 
     def read(self, image: Image) -> dict[str, Any]:
         """Return the scores of what `image` carries."""
-        from hadawm._logo.verification import judge
+        from hadawm._logo.verification import DEFAULT_ALPHA, judge
 
-        verdict = judge(image, self.watermark, self.key, _ALPHA, self.data_range)
+        verdict = judge(image, self.watermark, self.key, DEFAULT_ALPHA, self.data_range)
         return {name: getattr(verdict, name) for name in VERDICT} | {"cautious": self.is_cautious}
 
 

@@ -34,7 +34,7 @@ def off_grid(cells: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
 
 def blocks_in_view(mask: Bits, layout: Layout) -> Bits:
     """Return, for each cell, whether `mask` is true on all of its block."""
-    shape = layout.rows, layout.cell_height, layout.columns, layout.cell_width
-    bands = mask[: shape[0] * shape[1]].reshape(*shape[:2], -1)[:, : layout.order].all(axis=1)
-    cells = bands[:, : shape[2] * shape[3]].reshape(layout.rows, *shape[2:])
+    height, width = layout.rows * layout.cell_height, layout.columns * layout.cell_width
+    bands = mask[:height].reshape(layout.rows, layout.cell_height, -1)[:, : layout.order]
+    cells = np.all(bands[..., :width], axis=1).reshape(layout.rows, layout.columns, -1)
     return np.asarray(cells[..., : layout.order].all(axis=2))

@@ -14,7 +14,7 @@ from hadawm._logo.grid import blocks_in_view, off_grid, onto_grid
 from hadawm._logo.key import Key
 from hadawm._schemes import QIM
 from hadawm._schemes.base import Bits
-from hadawm._schemes.layout import Layout, lay_out
+from hadawm._schemes.layout import Layout, holds, lay_out
 
 _LITTLE_COVERAGE = 0.1  # of the picture; QIM then changes its blocks over three times as much
 _STRIP = 4  # a watermark that is this many times as long as it is wide
@@ -24,7 +24,8 @@ class Reading(NamedTuple):
     """What an image says, in the watermark's shape but in block order."""
 
     values: NDArray[Any]  # bits, or soft bits; 0 where a block is out of view
-    in_view: Bits | None  # None unless an anchor was found
+    in_view: Bits | None  # None stands for all blocks
+    anchored: bool
     image: Image  # what the blocks were read from
 
 
@@ -129,7 +130,8 @@ def extract(
         an anchor, its size must not, and every pixel must be in its place.
     key : Key
         The key that it was marked with. If it has an anchor, the picture's geometry is undone
-        first. Where none is found, the image is read as it lies.
+        first. Where none is found, the image is read as it lies, and if it is too small for that,
+        no bit is in view.
     soft : bool
         Return floats from −1 to 1. The sign is the bit, the size is the confidence, and 0 means
         that the bit's block is not in view. A scheme with no ``soft`` method gives ±1.
@@ -148,8 +150,8 @@ def extract(
     Raises
     ------
     TypeError, ValueError
-        If `image` is not an image or is too small for the key, or the key's coefficients lie
-        outside its blocks.
+        If `image` is not an image or is too small for a key with no anchor, or the key's
+        coefficients lie outside its blocks.
 
     Examples
     --------
@@ -179,20 +181,24 @@ def read(image: Image, white: float, key: Key, soft: bool, workers: int = 1) -> 
         from hadawm import anchor
 
         restored = anchor.restore(image, key._anchor_secret, data_range=white)
+        if restored is None and not holds(image.shape, key._grid, key._side):
+            # Such a key is tried on pictures of any size, so a small one is no mistake.
+            nothing = np.zeros(key.shape, np.bool_)
+            return Reading(nothing * 1.0 if soft else nothing, nothing, False, image)
     image = image if restored is None else restored.image
     layout = _lay_out("image", image, white, key)
     cells = (key._coder.soft if soft else key._coder.extract)(image, layout, workers)
     values = off_grid(cells, key.shape)
     if restored is None:
-        return Reading(values, None, image)
+        return Reading(values, None, False, image)
     in_view = off_grid(blocks_in_view(restored.mask, layout), key.shape)
-    return Reading(np.where(in_view, values, values.dtype.type(0)), in_view, image)
+    return Reading(np.where(in_view, values, values.dtype.type(0)), in_view, True, image)
 
 
 def read_soft(image: Image, key: Key, data_range: float | None) -> tuple[NDArray[Any], bool]:
     """Return ``extract(soft=True)`` for one image, and whether an anchor was found."""
     reading = read(*as_suspect("image", image, data_range), key, soft=True)
-    return key._scrambler.unscramble(reading.values), reading.in_view is not None
+    return key._scrambler.unscramble(reading.values), reading.anchored
 
 
 def as_fitting(watermark: ImageLike, key: Key) -> Bits:

@@ -30,9 +30,9 @@ def patches(wrong: Bits, claimed: Bits, in_view: Bits) -> float:
     A shuffled key scatters any damage over the logo, whereas two drawings differ in patches.
     Each colour keeps its own rate of errors, since some rules misread one colour more often.
     """
-    residual, variance = np.zeros((2, *wrong.shape))
+    residual, variance = np.zeros(wrong.shape), np.zeros(wrong.shape)
     for colour in (claimed & in_view, ~claimed & in_view):
-        rate = np.count_nonzero(wrong & colour) / max(1, np.count_nonzero(colour))
+        rate = float(wrong[colour].mean()) if colour.any() else 0.0
         residual += colour * (wrong - rate)
         variance += colour * (rate * (1 - rate))
     excess, spread = (

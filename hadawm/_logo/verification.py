@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hadawm import metrics
-from hadawm._base.checks import as_real
+from hadawm._base.checks import Argument, Phrase, as_real
 from hadawm._base.images import Image, ImageLike, as_suspect
 from hadawm._logo import other_logo, significance
 from hadawm._logo.grid import onto_grid
@@ -19,10 +19,12 @@ from hadawm._logo.marking import as_fitting, read
 from hadawm._schemes.base import Bits
 from hadawm._schemes.compiled.lattice import LatticeCoder
 
-CAUTIOUS_TEST = (
+DEFAULT_ALPHA = 1e-6
+CAUTIOUS_TEST = Phrase(
     "the key's permutation is no shuffle and its scheme has no dither, so verify's test is a "
     "cautious one: it finds only a watermark that reads almost perfectly. To compare such keys "
-    'with others, use NC or BER, or a shuffled key such as permutation="random"'
+    "with others, use NC or BER. For the full test, make the key with ",
+    Argument("permutation", '"random"'),
 )
 _FALSE_REFUSAL = 1e-4  # how often each sign of another logo may turn a true one down
 
@@ -49,7 +51,7 @@ class Verification:
         Whether the image carries a different watermark under this key. The wrong bits show that
         by their pattern, however small the p-value is. Look at `watermark` to see which.
     in_view : float
-        The share of the watermark's blocks that the image shows. It is 1 unless `anchored`.
+        The share of the watermark's blocks that the image shows. Without an anchor, it is 1.
     anchored : bool
         Whether the key's anchor was found. Otherwise the image was read as it lies.
     """
@@ -84,7 +86,7 @@ def verify(
     watermark: ImageLike,
     key: Key,
     *,
-    alpha: float = 1e-6,
+    alpha: float = DEFAULT_ALPHA,
     data_range: float | None = None,
 ) -> Verification:
     """Test whether an image carries a watermark.
@@ -170,7 +172,7 @@ def judge(
         evidence=chance.evidence,
         other_logo=is_other,
         in_view=float(seen.mean()),
-        anchored=reading.in_view is not None,
+        anchored=reading.anchored,
     )
 
 
@@ -192,7 +194,9 @@ class _Match:
             return significance.overlap_test(read, written, np.zeros_like(read))
         if self.is_shuffled:
             return significance.overlap_test(read, written, self._strata())
-        if significance.pictures(image, onto_grid(self.written), np.array_equal(read, written)):
+        if not read.size or significance.pictures(
+            image, onto_grid(self.written), np.array_equal(read, written)
+        ):
             return significance.NO_EVIDENCE
         return significance.agreement_test(read, written)
 

@@ -10,7 +10,7 @@ from hadawm._base.checks import SIDES, Argument, Phrase, Size, as_integer
 from hadawm._base.images import as_array
 from hadawm.transforms._matrices import Matrix, as_rows
 
-LARGEST_ORDER = 128
+_LEAST_ORDER, LARGEST_ORDER = 4, 128
 
 
 class Layout(NamedTuple):
@@ -54,6 +54,11 @@ def as_block_order(order: Any) -> int | Matrix:
     return Matrix(map(tuple, rows.tolist()))
 
 
+def holds(shape: tuple[int, ...], grid: tuple[int, int], order: int | None) -> bool:
+    """Tell whether an image of this shape has room for a block in each cell of the grid."""
+    return min(shape[0] // grid[0], shape[1] // grid[1]) >= (order or _LEAST_ORDER)
+
+
 @functools.lru_cache(maxsize=256)
 def lay_out(
     name: str,
@@ -67,8 +72,8 @@ def lay_out(
     height, width, channels = (*shape, 1)[:3]
     rows, columns = grid
     cell = height // rows, width // columns
-    largest, least = min(*cell, LARGEST_ORDER) // 4 * 4, order or 4
-    if min(cell) < least:
+    largest, least = min(*cell, LARGEST_ORDER) // 4 * 4, order or _LEAST_ORDER
+    if not holds(shape, grid, order):
         raise ValueError(
             Phrase(
                 *(f"{name} is too small: a ", Size(rows, columns), " watermark in blocks of "),

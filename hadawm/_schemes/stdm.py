@@ -45,8 +45,8 @@ class STDM(Scheme):
     psnr : float, optional
         The mean PSNR within the blocks, in decibels, so the picture's is no lower. Lower is more
         robust and more visible. The default depends on the side of a block: 40.5 for 8 pixels, and
-        up to 49.5 for large blocks. Where rounding or clipping forbids it, the mark still reads
-        back exactly and the PSNR gives way.
+        up to 49.5 for large blocks. Clipping, or rounding to 8 bits above about 50 dB, may
+        forbid it. The mark then still reads back exactly, and the PSNR gives way.
     coefficients : sequence of (int, int), optional
         The 0-based (row, column) of each coefficient of the carrier, as
         :func:`hadawm.transforms.forward` lays them out. They get equal weights, and the key
@@ -110,7 +110,7 @@ class STDM(Scheme):
 
     def _carriers(self, n: int) -> NDArray[np.float64]:
         """Return the plain and the flipped carrier as pixels. Each has a norm of 1."""
-        return lattice.plain_and_flipped(*self._terms(n)) / (math.sqrt(2) * n)
+        return np.asarray(lattice.plain_and_flipped(*self._terms(n)) / (math.sqrt(2) * n))
 
     def _terms(self, n: int) -> tuple[NDArray[Any], NDArray[Any]]:
         """Return the carrier's basis images, as a vertical and a horizontal profile for each.

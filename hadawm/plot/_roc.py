@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def roc(
-    records: Iterable[Mapping[str, Any]], ax: Axes | None = None, *, score: str = "evidence"
+    records: Iterable[Mapping[str, Any]], score: str = "evidence", *, ax: Axes | None = None
 ) -> Axes:
     """Draw each mark's receiver operating characteristic: detections against false alarms.
 
@@ -31,11 +31,11 @@ def roc(
     ----------
     records : list of dict, or pandas.DataFrame
         From :func:`hadawm.evaluate` with ``controls=True``.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw.
     score : str
         The column to set a threshold on. Higher means more likely marked, except in ``"ber"``,
         ``"p_value"`` and ``"mse"``.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw.
 
     Returns
     -------

@@ -17,10 +17,10 @@ if TYPE_CHECKING:
 
 def tradeoff(
     records: Iterable[Mapping[str, Any]],
-    ax: Axes | None = None,
-    *,
     x: str = "psnr",
     y: str = "ber",
+    *,
+    ax: Axes | None = None,
     minimise: str | Collection[str] = (),
 ) -> Axes:
     """Draw a point for each mark at its mean scores, and the Pareto front of those points.
@@ -33,10 +33,10 @@ def tradeoff(
     ----------
     records : list of dict, or pandas.DataFrame
         From :func:`hadawm.evaluate`.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw.
     x, y : str
         Columns of numbers. A message has no ``"ber"``: use ``y="present"`` to include one.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw.
     minimise : str or collection of str
         Your own columns in which lower is better, as it is in ``"ber"``, ``"p_value"`` and
         ``"mse"``. In all others, higher is better. The axes say which was taken.

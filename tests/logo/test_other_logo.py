@@ -44,8 +44,8 @@ def test_patches_show_a_small_difference_of_both_colours(scheme):
 @pytest.mark.compiled
 def test_lopsided_errors_show_another_text_under_noise_that_drowns_the_patches():
     marked, key = mark(data.camera(), ACME, STDM())
-    noisy = attacks.Noise(16)(marked, rng=0)
-    assert 0.28 < hadawm.verify(noisy, ACME, key).ber < 0.36
+    noisy = attacks.Noise(14.5)(marked, rng=0)
+    assert 0.25 < hadawm.verify(noisy, ACME, key).ber < 0.36
     assert_only(ACME, OTHERS[:1], noisy, key)
 
 

@@ -1,7 +1,7 @@
 """Soft bits, strings of bits, and keys with an anchor."""
 
 import pickle
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -159,6 +159,8 @@ def test_only_blocks_in_view_count(scheme, monkeypatch):
     restored += [hadawm.anchor.Restored(marked, mask, np.eye(3))] * 3
     nothing = hadawm.verify(cover[:9], watermark, key)
     assert (nothing.present, nothing.p_value, nothing.in_view) == (False, 1, 0)
+    restored.append(None)
+    assert hadawm.verify(cover[:9], watermark, key) == replace(nothing, anchored=False)
     mask[7:, :100] = True  # 15 rows and 12 columns of whole blocks
     verdict = hadawm.verify(cover[:9], watermark, key)
     assert (verdict.present, verdict.ber, verdict.in_view) == (True, 0, 180 / 256)

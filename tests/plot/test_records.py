@@ -44,7 +44,7 @@ def test_the_area_under_a_roc_is_mann_and_whitneys_statistic(ax, score, sign):
     rng = np.random.default_rng(0)
     marked, unmarked = rng.normal(1, 1, 30).round(1), rng.normal(0, 1, 50).round(1)
     records = rows("a", **{score: sign * marked}) + rows("a", False, **{score: sign * unmarked})
-    fpr, tpr = plot.roc(records, ax, score=score).lines[0].get_data()
+    fpr, tpr = plot.roc(records, ax=ax, score=score).lines[0].get_data()
     area = np.diff(fpr) @ (tpr[1:] + tpr[:-1]) / 2
     assert area == pytest.approx(mannwhitneyu(marked, unmarked).statistic / (30 * 50))
     assert tpr[fpr <= 0.1].max() == metrics.tpr_at_fpr(marked, unmarked, 0.1)
@@ -54,7 +54,7 @@ def test_a_failed_reading_never_helps_a_roc(ax):
     failed = {"present": [True, False], "error": [None, "NameError"]}
     records = rows("a", evidence=[9, math.nan], **failed)
     records += rows("a", False, evidence=[7, math.nan], **failed)
-    curve, verdict, _ = plot.roc(records, ax).lines
+    curve, verdict, _ = plot.roc(records, ax=ax).lines
     assert curve.get_xydata().tolist() == [[0, 0], [0, 0.5], [1, 0.5]]
     assert verdict.get_xydata().tolist() == [[1, 0.5]]
     assert legend(ax) == ["a (errors: 2)"]
@@ -63,7 +63,7 @@ def test_a_failed_reading_never_helps_a_roc(ax):
 def test_a_mark_without_a_score_is_one_point_of_a_roc(ax):
     records = rows("message", present=[True, False], evidence=math.nan)
     records += rows("message", False, present=[False, False])
-    curve, verdict, _ = plot.roc(records, ax).lines
+    curve, verdict, _ = plot.roc(records, ax=ax).lines
     assert (curve.get_xydata().size, verdict.get_xydata().tolist()) == (0, [[0, 0.5]])
     assert legend(ax) == ["message (no evidence)"]
 
@@ -87,7 +87,7 @@ MARKS = [
     ],
 )
 def test_the_front_holds_the_marks_that_none_dominates(ax, options, front):
-    *points, _, line = plot.tradeoff(MARKS + rows("message", psnr=[50]), ax, **options).lines
+    *points, _, line = plot.tradeoff(MARKS + rows("message", psnr=[50]), ax=ax, **options).lines
     np.testing.assert_allclose([point.get_xydata()[0] for point in points], list(POINTS.values()))
     np.testing.assert_allclose(line.get_xydata(), front)
     assert legend(ax)[-2:] == [f"message (no {options.get('y', 'ber')})", "Pareto front"]

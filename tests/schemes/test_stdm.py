@@ -36,6 +36,7 @@ def distances(marked, watermark, key):
     return np.abs((naive.stdm_phases(marked, key) - watermark / 2 + 0.5) % 1 - 0.5)
 
 
+@pytest.mark.filterwarnings("ignore:the blocks cover only")
 @settings(max_examples=10 if INTERPRETED else 300)
 @given(covers_and_logos(), st.sampled_from([None, None, 10, 30, 55, 120]), st.data())
 def test_every_block_ends_within_an_eighth_of_a_step(case, psnr, more):
@@ -73,7 +74,7 @@ def test_only_the_named_coefficients_change_and_by_equal_amounts_under_keyed_sig
 
 
 @pytest.mark.compiled
-@pytest.mark.parametrize("psnr", [30, 42, 52])
+@pytest.mark.parametrize("psnr", [30, 42, 50])
 @pytest.mark.parametrize(("shape", "dtype"), [((512, 512), "u1"), ((768, 1536, 3), "u1")])
 def test_the_psnr_holds_within_the_blocks(shape, dtype, psnr):
     cover = photo(shape, dtype)

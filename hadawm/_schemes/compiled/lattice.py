@@ -21,7 +21,8 @@ Dither: TypeAlias = NDArray[np.float32]
 
 _SLACK = 1 / 8  # steps; the furthest that a sum is left from its point. A quarter would misread.
 _STRAY = 0.14  # steps; a sum further than this from every point shows that the image was altered
-_ROUNDING_ERROR = 1 / 6  # the mean square that rounding at spread thresholds adds to a pixel
+# The mean square that rounding adds to a pixel: at spread thresholds, and to the nearest level.
+_SPREAD_ERROR, _NEAREST_ERROR = 1 / 6, 1 / 12
 _CLIPPED_REACH = 0.75  # with half its pixels stuck, a block goes about this far at the same cost
 _GAINS = 2.0 ** np.linspace(-1, 1, 801)
 _UNIT_GAIN = len(_GAINS) // 2
@@ -45,19 +46,21 @@ class LatticeCoder(Coder):
         """Return a copy of `cover` that carries `bits`."""
         (flips, dither), (stencil, step), area = self._drawn, self._prepare(layout), layout.order**2
         unit, reach = layout.white / 255, 1.0
+        # The leeway is how far rounding may leave an unclipped block from its point, in levels.
+        if stencil.is_signs:  # The errors of the lines nearly cancel.
+            error, leeway = _SPREAD_ERROR, layout.order / 2 + area / 64
+        else:  # A move that stays under half a level in every pixel is lost whole.
+            error, leeway = _NEAREST_ERROR, layout.order + area / stencil.peak
         if cover.dtype.kind == "u" and layout.white < 65535:
             if step < lattice.LEAST_STEP * stencil.peak * (1 - 1e-9):
                 given = Argument("data_range", f"{layout.white:g}")
                 raise ValueError(Phrase(given, f" is too coarse for {self.scheme}"))
             # Stop short of the points, so that moving and rounding together meet the PSNR.
-            spare = 1 - 3 * _ROUNDING_ERROR / (step / (2 * area)) ** 2
+            spare = 1 - 3 * error / (step / (2 * area)) ** 2
             unit, reach = max(unit, 1.0), math.sqrt(max(spare, (1 - 2 * _SLACK) ** 2))
-        # How far rounding may leave an unclipped block from its point. Under a pattern of signs,
-        # the errors of the lines cancel. Under any other, they add up as noise does.
-        leeway = (layout.order * (0.5 if stencil.is_signs else 2.0) + area / 64) * unit
 
         def mark(p: Pattern, band: Band, rows: slice) -> bool:
-            return _mark(p, band, dither[rows], step, reach, leeway)
+            return _mark(p, band, dither[rows], step, reach, leeway * unit)
 
         return stencil.rewrite(cover, mark, bits, flips, workers, (1 - _SLACK) * step)
 

@@ -29,10 +29,11 @@ _QUICK_DTYPES = _REAL_DTYPES | {"B": "Bff"}
 class Stencil:
     """The pattern ``sum(outer(down[t], across[t]))``, whose odd terms a flipped block negates.
 
-    A block's *sum* is its luma's dot product with the pattern, in the image's own units. Line i of
-    a block rounds up from ``1 − rounding[i]``. If lines 0, 1, `third` and the next are alike, and
-    so are the other four, 8×8 blocks may be packed. Unless `exact`, sums may be off by a millionth
-    of their range.
+    A block's *sum* is its luma's dot product with the pattern, in the image's own units. Under a
+    pattern of signs, line i of a block rounds up from ``1 − rounding[i]``. Any other pattern
+    rounds to the nearest level. If lines 0, 1, `third` and the next are alike, and so are the
+    other four, 8×8 blocks may be packed. Unless `exact`, sums may be off by a millionth of their
+    range.
 
     Attributes
     ----------
@@ -78,7 +79,9 @@ class Stencil:
                 np.kron(np.stack([across, flipped], axis=1), parts > 0),
                 -layout.order * layout.channels % 8,
             ).astype(narrow),
-            _padded(np.full(layout.order, rounding * one), 1).astype(narrow),
+            _padded(np.full(layout.order, (rounding if self.is_signs else 0.5) * one), 1).astype(
+                narrow
+            ),
             _pack(patterns, third, line) if self.is_packed else (0,) * 6,
             float(sum(luma)),
             layout.white,
