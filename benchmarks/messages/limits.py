@@ -1,4 +1,4 @@
-"""Where messages give out: by strength, length and cover, under a second mark, and beyond the suites."""
+"""Where messages give out: by strength, length, size, a second mark and the harshest attacks."""
 
 import warnings
 

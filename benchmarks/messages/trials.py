@@ -1,7 +1,5 @@
 """What the message benchmarks share: covers, runs of `hadawm.evaluate`, and table cells."""
 
-import sys
-from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 
@@ -67,14 +65,10 @@ def each(function, tasks, jobs):
 
 
 def trial(seed, cover, marks, attacks, metrics=None):
-    """Return the records of one cover. A failure counts as a lost message, and is said aloud."""
-    records = hadawm.evaluate(
+    """Return the records of one cover. A failure counts as a lost message, and is warned of."""
+    return hadawm.evaluate(
         [cover], marks=marks, attacks=attacks, metrics=metrics, rng=seed, progress=False
     )
-    errors = Counter((record["mark"], record["error"]) for record in records if record["error"])
-    for (mark, error), count in errors.items():
-        print(f"{mark}, cover {seed}, {count} attacks: {error}", file=sys.stderr)
-    return records
 
 
 def measure(covers, attacks, jobs, *, visible=False, **settings):

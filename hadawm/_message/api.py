@@ -93,7 +93,7 @@ def embed_message(
     -----
     UserWarning
         If the cover is seen to carry a message under another secret, or a cropped one. The new
-        mark weakens that message, and erases one of over 32 bytes.
+        mark weakens that message, and is likely to erase it if either is over 32 bytes long.
 
     Examples
     --------

@@ -12,13 +12,13 @@ from hadawm._message.format.format2 import Format2
 from hadawm._message.format.frame import Payload
 from hadawm._message.format.keys import TileKey
 from hadawm._message.format.tile import ACROSS, DOWN, RADIUS, Plane, Spectrum
-from hadawm._message.read import stages
+from hadawm._message.read import stages, whitening
 from hadawm._message.read.align import meshes
 from hadawm._message.read.align.folds import Fold
 from hadawm._message.read.align.tracking import Track
 from hadawm._message.read.regions import Region
 from hadawm._message.read.search import Search
-from hadawm._message.read.whitening import BLOCK, Whitened, whiten
+from hadawm._message.read.whitening import BLOCK, Whitened
 from hadawm._message.write.marking import Canvas
 
 # A cover of fewer pixels is whitened on 16 grids of blocks, and any other on one.
@@ -72,9 +72,9 @@ def find(canvas: Canvas, keys: Sequence[TileKey]) -> Earlier:
 def _whiten(layers: Plane) -> Whitened:
     """Whiten a small cover finely, and any other in strips, which stay in the cache."""
     if layers[0].size < _SMALL_PIXELS:
-        return whiten(layers, step=2)
+        return whitening.whiten(layers, step=2)
     strips = np.split(layers, range(_STRIP_ROWS, layers.shape[1], _STRIP_ROWS), axis=1)
-    return np.concatenate([whiten(strip, step=BLOCK) for strip in strips], axis=1)
+    return np.concatenate([whitening.whiten(strip, step=BLOCK) for strip in strips], axis=1)
 
 
 def _fold_halves(whitened: Whitened) -> tuple[Spectrum, Spectrum]:

@@ -52,8 +52,8 @@ def embed(
     if found.has_other_tile:
         warnings.warn(
             "cover already carries a message, under another secret or cropped; the two weaken "
-            "each other, and the earlier one is lost if it is over 32 bytes long or the cover is "
-            "small, so check that it still reads, or mark the original",
+            "each other, and the earlier one may be lost, above all if either is over 32 bytes "
+            "long or the cover is small; check that it still reads, or mark the original",
             stacklevel=3,
         )
     return marked

@@ -1,4 +1,4 @@
-"""Finding how faint a mark a large cover allows, by trying one on a small, compressed copy.
+"""Finding how faint a mark a large cover allows, by trying one on a compressed copy.
 
 Of all common handling, shrinking for the web and then compressing leaves the least of a mark in
 a large picture. What it leaves depends on the picture, so it is measured and not predicted.
@@ -7,6 +7,7 @@ a large picture. What it leaves depends on the picture, so it is measured and no
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,9 +15,9 @@ from hadawm import attacks
 from hadawm._message.format import code
 from hadawm._message.format.format2 import Format2
 from hadawm._message.format.tile import Plane, sample
+from hadawm._message.read import whitening
 from hadawm._message.read.align import meshes
 from hadawm._message.read.align.tracking import Track
-from hadawm._message.read.whitening import whiten
 from hadawm._message.write.marking import Canvas
 from hadawm._message.write.strength import DEFAULT_PSNR
 
@@ -24,6 +25,13 @@ from hadawm._message.write.strength import DEFAULT_PSNR
 _COPY_SIDE, _COPY_QUALITY = 600, 75
 # The copy's tile is at least this part of its usual size, however long and narrow the cover is.
 _LEAST_SCALE = 0.4
+# A cover is a graphic, such as a screenshot, if so much of it is flat. Photographs have less.
+_GRAPHIC_AREA = 0.7
+# Lines of text can hide the pose of a faint mark, so a graphic's power is cut by at most this.
+_GRAPHIC_SPARE = 4
+# A codec can round a mark away from flat ground even at full size. So a graphic also tries a copy
+# of its own size at this JPEG quality, and for that its power may grow by up to this factor.
+_FULL_SIZE_QUALITY, _GRAPHIC_BOOST = 30, 2
 # The trial's period, in pixels. It is no format's, so a mark that the cover already has does not
 # add up in the fold, where it would call for a stronger mark that drowns it.
 _PERIOD = 93
@@ -46,47 +54,79 @@ def spare_power(canvas: Canvas, frame_bytes: int) -> float:
     The trial has a tile of its own, so all copies of one cover get the same strength, whatever
     their secrets and messages. It is in luma alone, since JPEG leaves little of chroma.
     """
-    spare = min(canvas.most_spare, canvas.masking.exposure / _HIDING_EXPOSURE)
-    if spare <= 1:
+    if canvas.most_spare == 1:
         return 1.0
-    layout, word = Format2(b"rehearsal"), np.zeros(code.LENGTH, np.uint8)
-    tile = sample(layout.pilots + layout.data(word), _PERIOD)
+    most = min(canvas.most_spare, max(canvas.masking.exposure / _HIDING_EXPOSURE, 1))
+    layout, luma = Format2(b"rehearsal"), canvas.layers[0]
     pattern = canvas.layers[:1].copy()
+    tile = sample(layout.pilots + layout.data(np.zeros(code.LENGTH, np.uint8)), _PERIOD)
     canvas.replace_by_pattern(pattern, tile, DEFAULT_PSNR)
-    cover, change, pose = _shrunk(canvas.layers[0], pattern[0])
-    del pattern
-    track = Track.everywhere(pose, cover.shape)
+    marked = np.add(luma, pattern[0], out=pattern[0]).clip(0, 255, out=pattern[0])
     rate = 8 * max(frame_bytes, _SHORTEST_FRAME) / code.LENGTH
     needed = _MARGIN * (4**rate - 1)
 
-    def signal_to_noise(spare: float) -> float:
-        marked = np.rint(cover + change / math.sqrt(spare)).clip(0, 255).astype(np.uint8)
-        copy = attacks.JPEG(_COPY_QUALITY)(marked)[None].astype(np.float32)
-        fold = track.fold(whiten(copy, _FLOOR))
-        # Every bit of the word is 0, for which the evidence is positive.
-        evidence = fold.evidence(layout)
+    scale = max(_COPY_SIDE / max(luma.shape), _LEAST_SCALE)
+    spare = _surviving_spare(
+        _Copy.make(luma, marked, layout, scale, _COPY_QUALITY), needed, 1, most
+    )
+    if canvas.masking.flat_area <= _GRAPHIC_AREA:
+        return spare
+    copy = _Copy.make(luma, marked, layout, 1, _zoomed_quality(_FULL_SIZE_QUALITY, canvas.zoom))
+    # A blank cover's mark is stronger to begin with.
+    least = 1 if canvas.masking.is_blank else 1 / _GRAPHIC_BOOST
+    return _surviving_spare(copy, needed, least, min(spare, _GRAPHIC_SPARE))
+
+
+class _Copy(NamedTuple):
+    """A resized copy of a cover's luma, and what is left in it of the trial mark at full power."""
+
+    cover: Plane
+    change: Plane
+    layout: Format2
+    track: Track
+    quality: int
+
+    @classmethod
+    def make(cls, luma: Plane, marked: Plane, layout: Format2, scale: float, quality: int) -> _Copy:
+        """Return the copy at `scale` times the tile's resolution."""
+        from PIL import Image as Pillow
+
+        height, width = luma.shape
+        size = round(scale * width), round(scale * height)
+        before, after = (
+            np.asarray(Pillow.fromarray(plane).resize(size, Pillow.Resampling.BICUBIC))
+            for plane in (luma, marked)
+        )
+        x, y = width / size[0], height / size[1]
+        enlargement = meshes.translation((x - 1) / 2, (y - 1) / 2) @ np.diag([x, y, 1])
+        track = Track.everywhere(meshes.upright(_PERIOD) @ enlargement, before.shape)
+        return cls(before, after - before, layout, track, quality)
+
+    def signal_to_noise(self, spare: float) -> float:
+        """Return the ratio in the coded bits after JPEG, if the power is divided by `spare`."""
+        marked = np.rint(self.cover + self.change / math.sqrt(spare)).clip(0, 255)
+        saved = attacks.JPEG(self.quality)(marked.astype(np.uint8))
+        fold = self.track.fold(whitening.whiten(saved[None].astype(np.float32), _FLOOR))
+        # Every bit of the trial is 0, for which the evidence is positive.
+        evidence = fold.evidence(self.layout)
         return float(evidence.mean() ** 2 / (evidence.var() + 1e-30))
 
-    ratio = signal_to_noise(spare)
-    while ratio < needed and spare > 1:
-        failed, too_low, spare = spare, ratio, max(spare / _STEP, 1)
-        if (ratio := signal_to_noise(spare)) >= needed:
+
+def _surviving_spare(copy: _Copy, needed: float, least: float, most: float) -> float:
+    """Return the largest factor in a range at which `copy` keeps the `needed` ratio, or `least`."""
+    spare, ratio = most, copy.signal_to_noise(most)
+    while ratio < needed and spare > least:
+        failed, too_low, spare = spare, ratio, max(spare / _STEP, least)
+        if (ratio := copy.signal_to_noise(spare)) >= needed:
             return 1 / float(np.interp(needed, (too_low, ratio), (1 / failed, 1 / spare)))
     return spare
 
 
-def _shrunk(luma: Plane, change: Plane) -> tuple[Plane, Plane, meshes.Pose]:
-    """Return the copy's luma, what is left in it of a change, and the trial tile's pose there."""
-    from PIL import Image as Pillow
+def _zoomed_quality(quality: int, zoom: int) -> int:
+    """Return the JPEG quality that does about as much harm to a picture `zoom` times smaller.
 
-    height, width = luma.shape
-    scale = max(_COPY_SIDE / max(height, width), _LEAST_SCALE)
-    size = round(scale * width), round(scale * height)
-    change += luma
-    before, after = (
-        np.asarray(Pillow.fromarray(plane).resize(size, Pillow.Resampling.BICUBIC))
-        for plane in (luma, change.clip(0, 255, out=change))
-    )
-    x, y = width / size[0], height / size[1]
-    enlargement = meshes.translation((x - 1) / 2, (y - 1) / 2) @ np.diag([x, y, 1])
-    return before, after - before, meshes.upright(_PERIOD) @ enlargement
+    Its steps are `zoom` times finer. libjpeg scales its steps by 50 / quality below quality 50,
+    and by (100 − quality) / 50 above.
+    """
+    steps = 50 / quality / zoom
+    return round(50 / steps if steps > 1 else 100 - 50 * steps)

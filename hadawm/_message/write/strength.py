@@ -37,8 +37,9 @@ _USUAL_EXPOSURE, _COLOUR_SHARE, _EXPOSURE_POWER = 0.003, 0.645, 0.35
 # to be seen there, and needs all the power that it can get.
 _FAINT_PSNRS, _FAINT_BOOST = (44, 49), 2
 
-# A cover is blank if so much of it strays less than so many gray levels from a plane.
-_BLANK_AREA, _BLANK_LEVELS = 0.98, 0.6
+# A place is flat if it strays less than so many gray levels from a plane, and a cover is blank if
+# so much of it is flat.
+_FLAT_LEVELS, _BLANK_AREA = 0.6, 0.98
 # The least share of the squared error that a blank cover gets.
 _BLANK_SHARE = 0.4
 
@@ -62,8 +63,13 @@ class Masking(NamedTuple):
     """The part of the usual chroma that each cell takes, or None if all take the whole."""
     exposure: float
     """The SSIM that the mark costs for each squared gray level of its power."""
-    is_blank: bool
-    """Whether the cover lacks the detail that carries a fine mark past a codec's rounding."""
+    flat_area: float
+    """The share of the cover that has no detail."""
+
+    @property
+    def is_blank(self) -> bool:
+        """Whether the cover lacks the detail that carries a fine mark past a codec's rounding."""
+        return self.flat_area > _BLANK_AREA
 
 
 def squared_error(psnr: float) -> float:
@@ -100,7 +106,7 @@ def masking(luma: Plane, is_large: bool) -> Masking:
     exposure = float(np.mean(weights**2 / (2 * variance + np.float32(_SSIM_CONTRAST))))
     # A step of chroma changes the hue of a dark colour far more than that of a bright one.
     tint = np.minimum(_BLACK_TINT + (1 - _BLACK_TINT) / _FULL_TINT_LUMA * mean, 1)
-    return Masking(weights, tint if is_large else None, exposure, _is_blank(luma))
+    return Masking(weights, tint if is_large else None, exposure, _flat_area(luma))
 
 
 def luma_power(
@@ -130,12 +136,12 @@ def luma_power(
     return float(power / spare ** np.interp(psnr, (_STRONG_PSNR, DEFAULT_PSNR), (0, 1)))
 
 
-def _is_blank(luma: Plane) -> bool:
-    """Say whether nearly all of some 4,000 small squares have their corners in one plane."""
+def _flat_area(luma: Plane) -> float:
+    """Return the share of some 4,000 small squares that have their corners in one plane."""
     step = max(round(luma.size**0.5 / 64), 1)
     twist = luma[:-3:step, :-3:step] + luma[3::step, 3::step]
     twist -= luma[3::step, :-3:step] + luma[:-3:step, 3::step]
-    return bool(np.mean(abs(twist) < 2 * _BLANK_LEVELS) > _BLANK_AREA)
+    return float(np.mean(abs(twist) < 2 * _FLAT_LEVELS))
 
 
 def _moments(plane: Plane) -> tuple[Plane, Plane]:

@@ -8,7 +8,7 @@ MASKING = strength.masking(samples.photo((96, 96)).astype(np.float32), is_large=
 
 
 @pytest.mark.parametrize("has_colour", [False, True])
-@pytest.mark.parametrize("spare", [1, 3, 6])
+@pytest.mark.parametrize("spare", [0.5, 1, 3, 6])
 def test_a_lower_psnr_is_always_stronger(has_colour, spare):
     settings = np.arange(20, 70, 0.25)
     powers = [strength.luma_power(MASKING, psnr, has_colour, 0, spare) for psnr in settings]
