@@ -130,23 +130,29 @@ def suites(covers):
     marks = mark(covers)
     for name, target in SUITES.items():
         chosen = marks[:: 3 if name in SLOW_SUITES else 1]
-        verdicts = {
-            label: [
-                hadawm.verify(attack(image, rng=seed), LOGO, key)
-                for seed, (_, key, image) in enumerate(chosen)
-            ]
+        outcomes = {
+            label: [_outcome(attack(each.image, rng=n), each.key) for n, each in enumerate(chosen)]
             for label, attack in attacks.suite(name).items()
         }
-        every = [verdict for each in verdicts.values() for verdict in each]
-        lost = {label: sum(not verdict for verdict in each) for label, each in verdicts.items()}
-        print(name, "lost:", {label: count for label, count in lost.items() if count})
+        lost = {label: sum(not found for _, found in each) for label, each in outcomes.items()}
+        anchored, present = np.concatenate(list(outcomes.values())).T
         yield {
             "Suite": name,
-            "Copies": len(every),
-            "Anchor found": f"{np.mean([verdict.anchored for verdict in every]):.1%}",
-            "Logo found": f"{np.mean([verdict.present for verdict in every]):.1%}",
+            "Copies": len(present),
+            "Anchor found": f"{anchored.mean():.1%}",
+            "Logo found": f"{present.mean():.1%}",
+            "Lost": ", ".join(f"{label} ({count})" for label, count in lost.items() if count),
             "Target": target,
         }
+
+
+def _outcome(copy, key):
+    """Return whether the anchor is found, and whether the logo is."""
+    try:
+        verdict = hadawm.verify(copy, LOGO, key)
+    except ValueError:  # With no anchor, the copy is too small for the logo's blocks.
+        return False, False
+    return verdict.anchored, verdict.present
 
 
 def schemes(covers):
