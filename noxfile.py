@@ -23,8 +23,12 @@ BENCHMARKS = {
     "crossovers": "ga.crossovers",
     "crossovers_readings": "ga.readings",
     "paper": "logos.paper",
+    "stdm": "logos.stdm",
+    "carriers": "logos.carriers",
+    "anchors": "logos.anchors",
     "qim": "logos.qim",
     "verification": "logos.verification",
+    "other_logos": "logos.other_logos",
     "messages": "messages.robustness",
     "messages_limits": "messages.limits",
     "messages_covers": "messages.covers",
@@ -37,6 +41,8 @@ BENCHMARKS = {
     "startup": "speed.startup",
     "folder": "speed.folder",
     "ga_speed": "ga.speed",
+    "metrics_speed": "speed.metrics",
+    "anchors_speed": "speed.anchors",
 }
 # Their own requirements would bring PyTorch and a second OpenCV, and neither is used.
 PEERS = ("blind-watermark==0.4.4", "invisible-watermark==0.2.0")

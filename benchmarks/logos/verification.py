@@ -1,5 +1,6 @@
 """How often `verify` raises a false alarm, on unmarked and wrongly keyed images."""
 
+import warnings
 from collections import defaultdict
 
 import numpy as np
@@ -11,7 +12,7 @@ from benchmarks import common
 
 ALPHAS = (0.1, 0.01, 0.001)
 KINDS = ("ga", "optimal", "random", "identity", "a shift")
-NAMES = {"Ordering": "The paper's rule", "QIM": "QIM"}
+NAMES = {"Ordering": "The paper's rule", "QIM": "QIM", "STDM": "STDM"}
 
 
 def null_p_values(photos, *, keys, rng):
@@ -19,7 +20,7 @@ def null_p_values(photos, *, keys, rng):
     rng = np.random.default_rng(rng)
     groups = defaultdict(list)
     for logo in common.LOGOS.values():
-        for scheme in (hadawm.Ordering(), hadawm.QIM()):
+        for scheme in (hadawm.Ordering(), hadawm.QIM(), hadawm.STDM()):
             for _ in range(keys):
                 images = dict(_unmarked(photos, logo, rng))
                 for kind in ("ga", "optimal", "random"):
@@ -63,8 +64,9 @@ def _chance_of_excess(p_values):
 
 def main():
     parser = common.parser(__doc__)
-    parser.add_argument("--keys", type=int, default=500, help="keys of each sort; 220 pairs each")
+    parser.add_argument("--keys", type=int, default=60, help="keys of each sort; 330 pairs each")
     arguments = parser.parse_args()
+    warnings.filterwarnings("ignore", ".*a cautious one")  # Such keys are counted on purpose.
     images = common.load_images(arguments.images, common.GRAY_SAMPLES)
     photos = [common.square(image) for image in images.values()]
     groups = null_p_values(photos, keys=arguments.keys, rng=0)

@@ -9,7 +9,7 @@ import hadawm
 from benchmarks import common
 from benchmarks.common import require
 from benchmarks.speed import rivals
-from hadawm import QIM, Ordering, transforms
+from hadawm import QIM, STDM, Ordering, transforms
 
 
 def calls(cover, grid, scheme=None, arrange=np.asarray):
@@ -39,6 +39,9 @@ def against_a_copy(photo):
     cases = [
         ("Gray, the paper's rule", gray, Ordering(), "embed ≤ 2, extract ≤ 1"),
         ("RGB, the paper's rule", common.tiled(photo, gray.shape), Ordering(), "embed ≤ 2.5"),
+        ("Gray, STDM", gray, STDM(), "embed ≤ 8, extract ≤ 4"),
+        ("RGB, STDM", common.tiled(photo, gray.shape), STDM(), None),
+        ("A black and white page, STDM", page, STDM(), None),
         ("Gray, QIM", gray, QIM(), "embed ≤ 3"),
         ("A black and white page, QIM", page, QIM(), "embed ≤ 15"),
     ]
@@ -84,7 +87,7 @@ def other_covers(photo):
     }
     for name, (cover, cell, *arrange) in cases.items():
         row = {"Cover of 3072×3072": name}
-        for label, scheme in [("the paper's rule", Ordering()), ("QIM", QIM())]:
+        for label, scheme in [("the paper's rule", Ordering()), ("STDM", STDM())]:
             embed, extract, _, _ = calls(cover, (3072 // cell,) * 2, scheme, *arrange)
             seconds = common.race({"Embed": embed, "Extract": extract}, rounds=5, seconds=0.02)
             row |= {f"{call}, {label}": duration(time) for call, time in seconds.items()}

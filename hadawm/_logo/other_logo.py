@@ -20,7 +20,11 @@ _NEIGHBOURS = (
     (np.s_[1:, 1:], np.s_[:-1, :-1]),
     (np.s_[1:, :-1], np.s_[:-1, 1:]),
 )
+_WINDOW, _STRIDE = 8, 2  # pixels; about half a letter in a 64×64 logo
 _CONFIDENT = 0.5  # the size of a soft bit within an eighth of a step of its point
+# The mean size of the soft bits, which is 0.5 with no mark. Below this, heavy JPEG has put the
+# blocks on a lattice of its own, which can make errors look confident.
+_LEAST_CLARITY = 0.6
 _NEAREST = 1e-3  # of that eighth; a block counts as no nearer, so that one block proves nothing
 
 
@@ -28,19 +32,32 @@ def patches(wrong: Bits, claimed: Bits, in_view: Bits) -> float:
     """Return the chance that wrong bits touch each other this often.
 
     A shuffled key scatters any damage over the logo, whereas two drawings differ in patches.
-    Each colour keeps its own rate of errors, since some rules misread one colour more often.
     """
-    residual, variance = np.zeros(wrong.shape), np.zeros(wrong.shape)
-    for colour in (claimed & in_view, ~claimed & in_view):
-        rate = float(wrong[colour].mean()) if colour.any() else 0.0
-        residual += colour * (wrong - rate)
-        variance += colour * (rate * (1 - rate))
-    excess, spread = (
+    rates = _error_rates(wrong, claimed, in_view)
+    excess, variance = (
         sum(float(np.sum(values[one] * values[other])) for one, other in _NEIGHBOURS)
-        for values in (residual, variance)
+        for values in (wrong - rates, rates * (1 - rates))
     )
     # Bernstein's bound, which unlike the normal law allows for a handful of errors.
-    return math.exp(-(excess**2) / (2 * (spread + excess / 3))) if excess > 0 else 1.0
+    return math.exp(-(excess**2) / (2 * (variance + excess / 3))) if excess > 0 else 1.0
+
+
+def one_patch(wrong: Bits, claimed: Bits, in_view: Bits) -> float:
+    """Return the chance that any small window of the logo holds this many wrong bits.
+
+    This finds one changed letter, which adds too little to the count in `patches`.
+    """
+    from scipy.ndimage import uniform_filter
+    from scipy.special import bdtrc
+
+    shares, rates = (
+        uniform_filter(values, _WINDOW, np.float64, mode="constant")[::_STRIDE, ::_STRIDE]
+        for values in (wrong, _error_rates(wrong, claimed, in_view))
+    )
+    counts = np.rint(shares * _WINDOW**2)
+    crowded = shares > rates
+    tails = bdtrc(counts[crowded] - 1, _WINDOW**2, rates[crowded].clip(0, 1))
+    return min(1.0, float(counts.size * tails.min(initial=1)))
 
 
 def lopsided(wrong: Bits, claimed: Bits, strata: NDArray[np.intp]) -> float:
@@ -53,7 +70,7 @@ def lopsided(wrong: Bits, claimed: Bits, strata: NDArray[np.intp]) -> float:
     return min(1.0, 2 * min(side.p_value for side in sides))
 
 
-def confident(soft_errors: NDArray[np.float64]) -> float:
+def confident(wrong: Bits, soft: NDArray[np.float64]) -> float:
     """Return the chance that wrong bits of a lattice lie this near to the other bit's points.
 
     Noise leaves a misread block near the boundary, or at worst anywhere, whereas another logo put
@@ -61,8 +78,18 @@ def confident(soft_errors: NDArray[np.float64]) -> float:
     """
     from scipy.special import gammaincc
 
-    sizes = abs(soft_errors)
+    if abs(soft).mean() < _LEAST_CLARITY:
+        return 1.0
+    sizes = abs(soft[wrong])
     distances = (1 - sizes[sizes > _CONFIDENT]) / (1 - _CONFIDENT)
     if not distances.size:
         return 1.0
     return float(gammaincc(distances.size, -np.log(distances.clip(_NEAREST)).sum()))
+
+
+def _error_rates(wrong: Bits, claimed: Bits, in_view: Bits) -> NDArray[np.float64]:
+    """Give each pixel its colour's share of errors, since some rules misread one colour more."""
+    rates = np.zeros(wrong.shape)
+    for colour in (claimed & in_view, ~claimed & in_view):
+        rates[colour] = wrong[colour].mean() if colour.any() else 0
+    return rates

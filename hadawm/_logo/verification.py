@@ -202,18 +202,18 @@ class _Match:
 
     def chance_of_errors(self) -> float:
         """Return the least chance, by any sign that applies, that damage leaves these errors."""
-        wrong, chances = (self.read != self.written) & self.seen, [1.0]
+        wrong, seen, chances = (self.read != self.written) & self.seen, self.seen, [1.0]
         if not wrong.any():
             return 1.0
         has_patches = self.is_shuffled and self.claimed.ndim == 2
         if has_patches:
-            errors, in_view = map(self.key.unscramble, (wrong, self.seen))
-            chances.append(other_logo.patches(errors, self.claimed, in_view))
+            errors, in_view = map(self.key.unscramble, (wrong, seen))
+            signs = other_logo.patches, other_logo.one_patch
+            chances += [sign(errors, self.claimed, in_view) for sign in signs]
         if self.is_dithered and self.is_shuffled:
-            errors, written = wrong[self.seen], self.written[self.seen]
-            chances.append(other_logo.lopsided(errors, written, self._strata()))
+            chances.append(other_logo.lopsided(wrong[seen], self.written[seen], self._strata()))
         if self.is_dithered and not has_patches:
-            chances.append(other_logo.confident(self.values[wrong]))
+            chances.append(other_logo.confident(wrong[seen], self.values[seen]))
         return min(chances)
 
     def _strata(self) -> NDArray[np.intp]:

@@ -6,6 +6,7 @@ from skimage import data
 
 import hadawm
 from hadawm import QIM, STDM, Ordering, attacks
+from hadawm._logo import other_logo
 from tests.samples import logo, photo
 
 ACME, *OTHERS = (
@@ -42,11 +43,11 @@ def test_patches_show_a_small_difference_of_both_colours(scheme):
 
 
 @pytest.mark.compiled
-def test_lopsided_errors_show_another_text_under_noise_that_drowns_the_patches():
+def test_lopsided_errors_alone_show_another_text_under_strong_noise(monkeypatch):
+    for sign in ("patches", "one_patch"):
+        monkeypatch.setattr(other_logo, sign, lambda *_: 1.0)
     marked, key = mark(data.camera(), ACME, STDM())
-    noisy = attacks.Noise(14.5)(marked, rng=0)
-    assert 0.25 < hadawm.verify(noisy, ACME, key).ber < 0.36
-    assert_only(ACME, OTHERS[:1], noisy, key)
+    assert_only(ACME, OTHERS[:1], attacks.Noise(14.5)(marked, rng=0), key)
 
 
 @pytest.mark.parametrize(("shape", "permutation"), [((12, 12), "identity"), ((140,), "random")])
@@ -66,6 +67,29 @@ def test_damage_in_one_place_is_not_taken_for_another_logo(scheme, permutation):
         marked[170:340, 60 * seed : 60 * seed + 250] = 255
         for image in (marked, attacks.JPEG(25)(marked)):
             assert hadawm.verify(image, ACME, key).present
+
+
+def test_one_patch_finds_a_changed_letter_that_the_count_of_neighbours_misses():
+    wrong, claimed = logo((64, 64), 0.12), np.tri(64, dtype=bool)
+    signs, seen = (other_logo.patches, other_logo.one_patch), np.ones_like(wrong)
+    assert min(sign(wrong, claimed, seen) for sign in signs) > 0.1
+    wrong[20:28, 30:38:2] ^= True
+    wrong[20, 30:38] = True
+    by_neighbours, by_window = (sign(wrong, claimed, seen) for sign in signs)
+    assert by_window < 1e-4 < by_neighbours
+
+
+def test_the_count_of_neighbours_finds_small_patches_that_fill_no_window():
+    wrong = logo((64, 64), 0.25) | np.kron(logo((32, 32), 0.15, 1), np.ones((2, 2), bool))
+    arguments = wrong, np.tri(64, dtype=bool), np.ones_like(wrong)
+    assert other_logo.patches(*arguments) < 1e-4 < other_logo.one_patch(*arguments)
+
+
+def test_confident_errors_count_only_in_a_clear_reading():
+    wrong = np.arange(400) < 30
+    clear, murky = (np.where(wrong, 0.95, rest) for rest in (0.9, 0.5))
+    assert other_logo.confident(wrong, clear) < 1e-6
+    assert other_logo.confident(wrong, murky) == 1
 
 
 def test_an_unmarked_picture_carries_no_other_logo():
