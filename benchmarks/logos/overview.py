@@ -7,7 +7,7 @@ import hadawm
 from benchmarks import common
 from hadawm import attacks
 
-OUT_OF_VIEW = 0.6  # the gray of a bit whose block the copy does not show
+OUT_OF_VIEW = 0.3  # the gray of a bit whose block the copy does not show
 
 
 def main():

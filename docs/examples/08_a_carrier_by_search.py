@@ -4,8 +4,8 @@ Let the GA find a carrier
 
 Which two coefficients should carry :class:`~hadawm.STDM`'s bits? A choice is a mask with two white
 cells, which is just the paper's encoding of a logo, so its genetic algorithm can search for one.
-The fitness adds visibility to wrong bits. Train on whole pictures with smooth areas, such as sky and
-skin: busy crops hide any carrier. :doc:`/results/stdm` has the full search.
+The fitness adds visibility to wrong bits. Train on whole pictures with smooth areas, such as sky
+and skin: busy crops hide any carrier. :doc:`/results/stdm` has the full search.
 """
 
 import functools
@@ -45,10 +45,13 @@ def places_of(permutation):
 found = ga.search(mask, fitness=lambda p: cost(places_of(p)), evaluations=120, rng=0)
 
 choices = {"coarsest": ((0, 1), (1, 0)), "found": places_of(found.permutation)}
-_, axes = plt.subplots(1, 2, figsize=(7, 4), layout="constrained")
-for axis, (name, places) in zip(axes, choices.items(), strict=True):
+face = np.s_[72:184, 168:280]
+_, axes = plt.subplots(2, 2, figsize=(6, 6.4), layout="constrained")
+for (above, below), (name, places) in zip(axes.T, choices.items(), strict=True):
     marked, visibility, errors = trial(unseen, places)
-    axis.imshow(marked[70:190, 165:285], interpolation="nearest")
+    above.imshow(marked[face], interpolation="nearest")
+    above.set(title=f"{name}: {places[0]} {places[1]}", xticks=[], yticks=[])
+    below.imshow((marked - unseen.astype(float))[face][..., 1], cmap="gray", vmin=-12, vmax=12)
     scores = f"MS-SSIM {1 - visibility:.3f}, {errors:.1%} wrong bits"
-    axis.set(title=f"{name}: {places[0]} {places[1]}", xlabel=scores, xticks=[], yticks=[])
+    below.set(title="the change, times 10", xlabel=scores, xticks=[], yticks=[])
 plt.show()
