@@ -48,7 +48,7 @@ def logo_for(key: hadawm.Key, path: Path) -> NDArray[np.bool_]:
 
 
 class Recovered(NamedTuple):
-    """A watermark that was read. Unless an anchor was found, all of it counts as in view."""
+    """The bits that were read, which of them were in view, and whether an anchor was found."""
 
     bits: NDArray[np.bool_]
     in_view: NDArray[np.bool_]

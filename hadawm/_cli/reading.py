@@ -77,9 +77,11 @@ def _extract_logos(key: hadawm.Key, options: ExtractOptions) -> int:
 
 def _view(is_anchored: bool, share: float) -> str:
     """Say how an image was lined up, for a key that has an anchor."""
-    if not is_anchored:
-        return "no anchor was found, so the logo was read in place"
-    return f"{share:.0%} of the logo in view"
+    if is_anchored:
+        return f"{share:.0%} of the logo in view"
+    if share == 0:
+        return "no anchor was found, and the image is too small to read in place"
+    return "no anchor was found, so the logo was read in place"
 
 
 def _extract_messages(options: ExtractOptions) -> int:

@@ -215,3 +215,10 @@ def test_an_anchor_brings_back_what_is_in_view(run):
     gray = hadawm.Key.load("my.key").unscramble(cut_off)
     assert_same(read_image("part.logo.png"), np.where(gray, 128, 255 * logo).astype(np.uint8))
     assert set(np.unique(read_image("photo.logo.png"))) == {0, 255}
+
+    write_image("icon.png", photo((32, 32)))
+    for command, status in (("extract", 0), ("verify", 1)):
+        result = run(f"{command} icon.png {MARK}")
+        assert (result.status, result.err) == (status, "")
+        assert result.out.endswith("and the image is too small to read in place\n")
+    assert (read_image("icon.logo.png") == 128).all()
