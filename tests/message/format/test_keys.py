@@ -44,6 +44,7 @@ def test_a_secret_that_looks_the_same_opens_the_message(written, read):
     assert extract_message(embed_message(FLAT, "hi", written), read).text == "hi"
 
 
+@pytest.mark.filterwarnings("ignore:cover already carries")
 def test_the_given_spelling_wins_even_if_its_mark_is_harder_to_find():
     moved = np.rot90(embed_message(FLAT, "exact", "s"))
     both = embed_message(moved, "lookalike", "s\n")
