@@ -1,6 +1,7 @@
 """Every message in a picture, and its place: splices, collages, holes and many secrets."""
 
-from functools import partial
+import time
+import warnings
 
 import numpy as np
 from scipy.ndimage import uniform_filter
@@ -15,6 +16,14 @@ BUYERS = [f"buyer {number:010}".encode() for number in range(4)]
 SCALES = (1, 0.8, 0.65, 1.25)
 HOLE = 180
 SAVED = attacks.JPEG(85)
+TURNED = attacks.Rotate(20)
+
+
+def mark_over(marked, message):
+    """Add a message under another secret, without the warning that this earns."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        return hadawm.embed_message(marked, message, "another secret")
 
 
 def masks(image, secrets=SECRET):
@@ -65,7 +74,7 @@ def observe(seed, photos):
     """Return all that is measured on the first of four photographs."""
     cover = photos[0]
     copies = [hadawm.embed_message(cover, buyer, SECRET) for buyer in BUYERS]
-    twice = hadawm.embed_message(copies[0], BUYERS[1], "another secret")
+    twice = mark_over(copies[0], BUYERS[1])
     average = np.rint(np.mean(copies[:2], 0)).astype(np.uint8)
     nothing = np.zeros(cover.shape[:2], bool)
     return {
@@ -103,14 +112,26 @@ def figures(observations):
     yield "", "a third message", trials.tally(thirds)
 
 
-def cost_of_secrets(covers):
-    """Return the median, over unmarked covers, of the time for 100 secrets over that for one."""
-    secrets, ratios = [f"secret {number}" for number in range(100)], []
-    for cover in covers:
-        searches = {n: partial(hadawm.find_messages, cover, secrets[:n]) for n in (1, 100)}
-        seconds = common.race(searches, rounds=1)
-        ratios.append(seconds[100] / seconds[1])
-    return np.median(ratios)
+def costs(cover):
+    """Return name → processor time, over that of one secret's search of the unmarked cover."""
+    secrets = [SECRET] + [f"secret {number}" for number in range(99)]
+    marked = hadawm.embed_message(cover, BUYERS[0], SECRET)
+    long = hadawm.embed_message(cover, bytes(range(36)), SECRET)
+    searches = {
+        "one": (hadawm.extract_message, cover, SECRET),
+        "100 secrets, unmarked": (hadawm.find_messages, cover, secrets),
+        "100 secrets, marked": (hadawm.find_messages, SAVED(marked), secrets),
+        "100 secrets, marked and turned": (hadawm.find_messages, TURNED(marked), secrets),
+        "36 bytes, marked over": (hadawm.extract_message, mark_over(long, bytes(36)), SECRET),
+        "36 bytes, JPEG 15": (hadawm.extract_message, attacks.JPEG(15)(long), SECRET),
+    }
+    seconds = {}
+    for name, (search, *arguments) in searches.items():
+        start = time.process_time()
+        search(*arguments)
+        seconds[name] = time.process_time() - start
+    one = seconds.pop("one")
+    return {name: value / one for name, value in seconds.items()}
 
 
 def main():
@@ -118,8 +139,12 @@ def main():
     covers = trials.load_covers(arguments)
     tasks = [(i, [covers[(i + j) % len(covers)] for j in range(4)]) for i in range(len(covers))]
     lines = list(figures(list(trials.each(observe, tasks, arguments.jobs))))
-    ratio = cost_of_secrets(covers[:3])
-    lines.append(("100 secrets, unmarked", "time, against one secret", f"{ratio:.1f}×"))
+    hadawm.extract_message(covers[0], SECRET)  # This loads the kernels.
+    measured = list(map(costs, covers[::2]))
+    for name in measured[0]:
+        ratios = [each[name] for each in measured]
+        result = f"{np.median(ratios):.1f}× ({max(ratios):.1f}×)"
+        lines.append((name, "time, in unmarked searches with one secret: median (most)", result))
     rows = [dict(zip(("Picture", "Measure", "Result"), line, strict=True)) for line in lines]
     common.report("Findings", rows, arguments.out / "messages-findings.csv")
 

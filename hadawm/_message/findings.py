@@ -107,12 +107,13 @@ def find_messages(
         index, payload = reading.key.secret_index, reading.payload
         identity = index, payload.data, payload.is_text
         rivals = [f.mask for other, f in found.items() if other[0] == index and other != identity]
-        mask = locate(reading, rivals)
+        known = found.get(identity)
+        mask = locate(reading, None if known is None else known.mask, rivals)
         search.claim(reading, mask)
-        if identity in found:
-            found[identity] = replace(found[identity], mask=found[identity].mask | mask)
-        else:
+        if known is None:
             found[identity] = Finding(as_message(reading), index, mask)
+        else:
+            found[identity] = replace(known, mask=known.mask | mask)
     for finding in found.values():
         finding.mask.setflags(write=False)
     return sorted(found.values(), key=lambda finding: -np.count_nonzero(finding.mask))

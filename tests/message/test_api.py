@@ -6,6 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 import skimage.data
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from PIL import Image
 
 from hadawm import Message, attacks, embed_message, extract_message
@@ -62,7 +64,6 @@ def test_a_pillow_image_is_marked_like_its_array(photo):
 @pytest.mark.parametrize(
     "name",
     [
-        *attacks.suite("standard"),
         *("scale-3", "stretch-0.45", "shear-0.05", "perspective-0.15", "perspective-inward-0.8"),
         *("negative", "hue-0.5", "bend-4+jpeg-85", "curl-40", "desktop-page", "screen-photo"),
     ],
@@ -82,6 +83,56 @@ def test_the_pose_is_a_mirror_then_a_turn_then_a_scale(mirrored, rotation, scale
     assert found.mirrored == mirrored
     assert found.rotation == pytest.approx(rotation, abs=0.1)
     assert found.scale == pytest.approx(scale, rel=0.003)
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize("name", attacks.suite("standard"))
+def test_a_quick_search_reads_the_standard_suite(name, photo):
+    copy = attacks.get(name)(photo[1], rng=0)
+    assert extract_message(copy, "secret", effort="quick").data == UUID
+
+
+@pytest.mark.compiled
+def test_a_quick_search_leaves_out_the_later_stages(photo):
+    steep = attacks.get("perspective-inward-0.8")(photo[1], rng=0)
+    assert extract_message(steep, "secret", effort="quick") is None
+
+
+def test_an_unknown_effort_is_refused():
+    with pytest.raises(ValueError, match=r"effort must be .*'quick'.*, got 'fast'"):
+        extract_message(FLAT, "secret", effort="fast")
+
+
+@pytest.mark.compiled
+def test_a_long_strip_survives_a_crop():
+    marked = embed_message(np.tile(samples.photo((88, 1000)), 40), UUID, "secret")
+    assert extract_message(marked[3:, 3:], "secret").data == UUID
+
+
+@pytest.mark.compiled
+@settings(max_examples=30)
+@given(
+    message=st.binary(max_size=64) | st.text(max_size=16),
+    secret=st.binary(min_size=1) | st.text(min_size=1),
+    size=st.tuples(st.integers(300, 360), st.integers(300, 360)),
+    seed=st.integers(0, 1000),
+    attack=st.one_of(
+        st.builds(attacks.JPEG, st.integers(85, 100)),
+        st.builds(attacks.Rotate, st.floats(-180, 180)),
+        st.builds(attacks.Scale, st.floats(0.75, 1.5)),
+        st.builds(attacks.Crop, st.floats(0.8, 1)),
+        st.builds(attacks.Noise, st.floats(0.1, 2)),
+        st.builds(attacks.Gain, st.floats(0.7, 1.1)),
+    ),
+    effort=st.sampled_from(["full", "quick"]),
+)
+def test_any_message_under_any_secret_survives_a_mild_attack(
+    message, secret, size, seed, attack, effort
+):
+    cover = attacks.Scale(2)(samples.photo((180, 180, 3), seed=seed))[: size[0], : size[1]]
+    copy = attack(embed_message(cover, message, secret), rng=seed)
+    found = extract_message(copy, secret, effort=effort)
+    assert (found.text if isinstance(message, str) else found.data) == message
 
 
 def test_quarter_turns_and_mirrors_are_reported_exactly():

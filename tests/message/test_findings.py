@@ -6,6 +6,9 @@ import pytest
 import skimage.data
 
 from hadawm import Finding, Message, attacks, embed_message, find_messages
+from hadawm._message import findings
+from hadawm._message.read import stages
+from hadawm._message.read.align.folds import Orientations
 from tests import samples
 from tests.message import naive
 
@@ -95,6 +98,54 @@ def test_a_mark_is_followed_beyond_the_region_where_it_was_read():
     image = np.full((1000, 1700), 128, np.uint8)
     image[100:900, 150:1550] = embed_message(samples.photo((800, 1400)), "wide", "secret")
     assert overlap(masks(image)["wide"], np.pad(np.ones((800, 1400), bool), [[100], [150]])) > 0.93
+
+
+@pytest.mark.compiled
+def test_a_message_that_is_read_again_from_the_gaps_in_its_mask_keeps_its_place():
+    cover = samples.photo((320, 640, 3))
+    left, right = (embed_message(cover, name, f"hush {name}") for name in "ab")
+    found = masks(np.hstack([left[:, :384], right[:, 384:]]), ["hush a", "hush b"])
+    assert overlap(found["a"], np.indices((320, 640))[1] < 384) > 0.85
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize(("period", "dark", "light"), [(4, 0, 255), (8, 30, 220)])
+def test_a_halftone_is_masked_where_it_is_marked(period, dark, light):
+    y, x = 2 * np.pi / period * np.indices((512, 512))
+    is_light = skimage.data.camera() / 255 > (1 + np.sin(x) * np.sin(y + 0.1)) / 2
+    cover = np.where(is_light, light, dark).astype(np.uint8)
+    marked = embed_message(cover, "dots", "secret")
+    assert masks(marked)["dots"].mean() > 0.97
+    marked[256:, :256] = cover[256:, :256]
+    assert overlap(masks(marked)["dots"], quarters(512) != 2) > 0.9
+
+
+def test_a_mask_that_takes_nothing_does_not_keep_the_search_going(monkeypatch):
+    marked, calls = embed_message(FLAT, "hi", "secret"), []
+    monkeypatch.setattr(findings, "locate", lambda *_: calls.append(1) or FLAT < 0)
+    assert list(masks(marked)) == ["hi"]
+    assert len(calls) <= len(stages.FULL.stages)
+
+
+@pytest.mark.compiled
+def test_a_mark_does_not_multiply_the_work_for_the_other_secrets(copies, monkeypatch):
+    align, counts = Orientations.align, []
+
+    def counted(self, pilots):
+        counts[-1] += 1
+        return align(self, pilots)
+
+    monkeypatch.setattr(Orientations, "align", counted)
+    secrets = [f"secret {number}" for number in range(19)] + ["secret"]
+    for image, expected in (skimage.data.astronaut(), []), (attacks.Rotate(20)(copies[0]), [19]):
+        counts.append(0)
+        assert [found.secret_index for found in find_messages(image, secrets)] == expected
+    assert counts[1] < 2 * counts[0]
+
+
+def test_a_quick_search_finds_a_message_and_its_place():
+    (found,) = find_messages(np.rot90(embed_message(FLAT, "hi", "s")), "s", effort="quick")
+    assert (found.message.text, found.mask.all()) == ("hi", True)
 
 
 def test_an_unmarked_picture_gives_an_empty_list():

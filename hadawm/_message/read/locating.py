@@ -1,4 +1,4 @@
-"""Where a message lies. Once it is read its whole tile is known, and every cell can be asked."""
+"""Where a message lies. Once it is read its whole tile is known, and is sought in every cell."""
 
 from __future__ import annotations
 
@@ -9,43 +9,37 @@ from numpy.typing import ArrayLike, NDArray
 
 from hadawm._base.bands import over_bands
 from hadawm._message.format.zooming import enlarge
-from hadawm._message.read import tones
+from hadawm._message.read import thresholds, tones
 from hadawm._message.read.align import meshes, tracking
 from hadawm._message.read.align.meshes import CELL, Cells
 from hadawm._message.read.align.tracking import Survey, Track
 from hadawm._message.read.regions import Region
-from hadawm._message.read.search import Reading
-
-# How far a mark is followed beyond the region where it was read, in that region's pixels.
-_MARGIN = 800
-# A cell speaks for the mark if it shows a share of the match expected of it. Where the mean match
-# is high, less will do: these are two means, and their shares.
-_LEAST_SHARE = (2, 6), (0.45, 0.33)
-# What is expected leans towards the mean, or content too faint to disprove the mark would have it.
-_TOWARDS_MEAN, _BLANK = 0.3, 0.15
-# What each side of a cell on the mask's border costs, in mean matches of a cell.
-_BORDER = 0.5
-_WORTH_BENDING = 1.15
+from hadawm._message.read.search import Mask, Reading
 
 
-def locate(reading: Reading, rivals: list[NDArray[np.bool_]]) -> NDArray[np.bool_]:
-    """Return the pixels that hold the message, outside the masks of others under its secret.
+def locate(reading: Reading, known: Mask | None, rivals: list[Mask]) -> Mask:
+    """Return the pixels that hold the message. `known` is its mask so far, if it was read before.
 
-    Two such messages agree in a few more chips than not, or a few less. So a clear one can pass
-    for a faint one.
+    The `rivals` are the masks of other messages under its secret, and are left out. Two messages
+    correlate a little by chance, so a clear one could pass for a faint copy of the other.
     """
     region, track = widen(reading.region, reading.track)
     whitened = tones.without_halftone(region).whiten(layers=reading.key.format.LAYERS)
     # The pilots are left out, since every message under this secret has them.
     data = reading.key.data(reading.payload)
-    # A mesh that bends can find a little of the mark anywhere, so it starts from what is sure.
+    if known is not None:
+        # If this reading comes from the gaps in that mask, they are too little to track by.
+        earlier = track._replace(weights=1 - region.outside([known]))
+        if earlier.fold(whitened).match(data) > thresholds.SAME_PIECE_MATCH:
+            track = track._replace(weights=np.maximum(track.weights, earlier.weights))
+    # A mesh that bends can find a little of the mark anywhere, so a flat one goes first.
     free, evidence = region.outside(rivals), 0.0
     for bends in (False, True):
         moved = tracking.follow(whitened, track, data, 0, free, bends=bends)
         found = tracking.survey(whitened, moved, moved.fold(whitened).template(data, 0))
         found = found._replace(match=free * found.match)
-        inside = _without_specks(_divide(found, moved.weights), moved.period() / CELL)
-        if found.match[inside].sum() > _WORTH_BENDING * evidence:
+        inside = _without_specks(_minimum_cut(found, moved.weights), moved.period() / CELL)
+        if found.match[inside].sum() > thresholds.WORTH_BENDING * evidence:
             track = moved._replace(weights=inside.astype(np.float32))
             evidence = found.match[inside].sum()
 
@@ -63,7 +57,7 @@ def locate(reading: Reading, rivals: list[NDArray[np.bool_]]) -> NDArray[np.bool
 
 def widen(region: Region, track: Track) -> tuple[Region, Track]:
     """Return a region that reaches further, by whole cells or to the edge, and the track in it."""
-    margin = _MARGIN * region.factor
+    margin = thresholds.MASK_MARGIN * region.factor
     rows, columns = (
         range(max(span.start - margin, 0), min(span.stop + margin, side))
         for span, side in zip((region.rows, region.columns), region.image.shape, strict=False)
@@ -89,18 +83,20 @@ def _without_specks(inside: NDArray[np.bool_], period: float) -> NDArray[np.bool
     return np.asarray(inside & (areas >= min(period**2, areas.max()))[labels])
 
 
-def _divide(found: Survey, weights: Cells) -> NDArray[np.bool_]:
-    """Return the cells that gather the most evidence within the shortest border: a minimum cut."""
+def _minimum_cut(found: Survey, weights: Cells) -> NDArray[np.bool_]:
+    """Return the cells that gather the most evidence within the shortest border."""
     from scipy.sparse import csgraph, csr_array
 
     mean = float(np.average(found.expected, weights=weights)) + 1e-30
-    share = np.interp(mean, *_LEAST_SHARE)
-    expected = (1 - _TOWARDS_MEAN) * found.expected / mean + _TOWARDS_MEAN
-    # A marked picture is nowhere blank.
-    expected[found.expected < _BLANK * mean] = 1
-    evidence = (found.match / mean - share * expected).clip(-2, 2).ravel()
-    # Where the mark is faint, a longer border is needed to keep chance from drawing one.
-    border = max(_BORDER, 0.85 / mean**0.5)
+    expected = found.expected / mean
+    is_blank = expected < thresholds.BLANK_CELL
+    expected = np.where(is_blank, 1, expected + thresholds.TOWARDS_MEAN * (1 - expected))
+    evidence = found.match / mean - np.interp(mean, *thresholds.MASK_SHARE) * expected
+    evidence = evidence.clip(-thresholds.MOST_CELL_EVIDENCE, thresholds.MOST_CELL_EVIDENCE).ravel()
+    border = max(thresholds.BORDER_COST, thresholds.FAINT_BORDER_COST / mean**0.5)
+
+    # Neighbours are joined by the border's cost. Evidence for the mark joins a cell to the source,
+    # and evidence against it to the sink. SciPy wants whole numbers, so these count in hundredths.
     cells = np.arange(evidence.size).reshape(weights.shape)
     source, sink = evidence.size, evidence.size + 1
     pairs = [(cells[1:], cells[:-1]), (cells[:, 1:], cells[:, :-1])]

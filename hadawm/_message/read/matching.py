@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from hadawm._message.format.keys import TileKey
 from hadawm._message.read import thresholds
@@ -25,12 +26,10 @@ def read_along(
 
     Give up after a few of them that show no key's pilots, since the rest are less likely still.
     """
-    many_keys = len(search.keys) > thresholds.MANY_KEYS
-    misses_left = thresholds.MOST_MISSES - many_keys
-    previous, is_known_mark = None, False
+    misses_left = thresholds.MOST_MISSES - search.has_many_keys
+    previous = None
     for candidate in candidates:
-        # Guesses at the place of a lattice are needless if it is that of a mark already read.
-        if not candidate.weights.any() or (candidate.is_guess and is_known_mark):
+        if not _is_worth_trying(search, candidate):
             continue
         if previous is None or not candidate.shares_fold_with(previous):
             track = Track.start(candidate.pose, candidate.weights)
@@ -38,15 +37,13 @@ def read_along(
         previous = candidate
         orientations = Orientations(candidate.channel.of_fold(layers), track.period())
         is_miss = not candidate.is_guess
-        for key in filter(candidate.suits, search.keys):
-            if search.failures[region, key] >= thresholds.MOST_FAILURES:
-                continue
+        for key in _keys_for(search, region, candidate):
             match, move = orientations.align(candidate.channel.of_tile(key.layout.pilots))
+            match -= allowance_for(search.keys)
             least = _least_match(search, region, candidate, match)
-            if match < least.searched + allowance_for(search.keys):
+            if match < least.searched:
                 continue
             is_miss = False
-            is_known_mark |= search.has_new_claims and bool(search.claimed[key.secret_index])
             start = Track.start(move @ candidate.pose, candidate.weights)
             if reading := _refine(search, region, whitened, key, start, least):
                 return reading
@@ -62,6 +59,25 @@ def allowance_for(keys: Sequence[TileKey]) -> float:
     return thresholds.MATCH_PER_LOG_SECRETS * math.log(secrets)
 
 
+def _is_worth_trying(search: Search, candidate: Candidate) -> bool:
+    """Say whether a candidate has any cells, and is not a guess that can wait.
+
+    While a mark that was found is not yet blanked, guesses at where a lattice lies are mostly
+    guesses at that mark.
+    """
+    is_guessed_place = candidate.is_guess and not candidate.weights.all()
+    return bool(candidate.weights.any()) and not (is_guessed_place and search.has_new_claims)
+
+
+def _keys_for(search: Search, region: Region, candidate: Candidate) -> Iterator[TileKey]:
+    """Yield the keys to try along a candidate. An unlikely one gets no other spellings."""
+    is_unlikely = candidate.support is Support.WEAK or (candidate.is_guess and search.has_many_keys)
+    for key in search.keys:
+        has_given_up = search.failures[region, key] >= thresholds.MOST_FAILURES
+        if candidate.suits(key.format) and not has_given_up and (key.as_given or not is_unlikely):
+            yield key
+
+
 def _least_match(search: Search, region: Region, candidate: Candidate, match: float) -> LeastMatch:
     """Return the lenient thresholds if the lattice or the first match is convincing by itself.
 
@@ -71,8 +87,7 @@ def _least_match(search: Search, region: Region, candidate: Candidate, match: fl
     is_strong = candidate.support is Support.STRONG
     if is_strong and not any(place == region for place, _ in search.failures):
         return thresholds.LENIENT
-    is_clear = match > thresholds.CLEAR_MATCH + allowance_for(search.keys)
-    return thresholds.LENIENT if is_clear else thresholds.STRICT
+    return thresholds.LENIENT if match > thresholds.CLEAR_MATCH else thresholds.STRICT
 
 
 def _refine(
@@ -88,12 +103,14 @@ def _refine(
     start = start._replace(weights=start.weights * free)
     if not start.weights.any():
         return None
-    alignment = Alignment(region, whitened[: key.format.LAYERS], key.layout, free, least, start)
+    whitened = whitened[: key.format.LAYERS]
+    finely = functools.partial(search.finely_whitened, region, layers=len(whitened))
+    alignment = Alignment(whitened, finely, key.layout, free, least, start)
     if alignment.match < least.aligned:
         return None
     for step in search.strategy.steps:
-        is_spent = search.failed_steps[key.secret_index, step.name] >= step.most_failures
-        if is_spent or not step.is_justified(alignment):
+        failed = search.failed_steps[key.secret_index, step.name]
+        if failed >= thresholds.MOST_STEP_FAILURES[step.name] or not step.is_justified(alignment):
             continue
         for track, fold, list_sizes in step.attempts(alignment):
             if payload := search.decode(key, fold, list_sizes):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,7 +12,6 @@ from hadawm._message.read.align import meshes, tracking
 from hadawm._message.read.align.folds import Fold
 from hadawm._message.read.align.meshes import CELL, Cells
 from hadawm._message.read.align.tracking import Track
-from hadawm._message.read.regions import Region
 from hadawm._message.read.thresholds import LeastMatch
 from hadawm._message.read.whitening import Whitened
 
@@ -22,8 +20,9 @@ from hadawm._message.read.whitening import Whitened
 class Alignment:
     """One key's pilots at one pose, and the best track that has been fitted to them so far."""
 
-    region: Region
     whitened: Whitened
+    finely_whitened: Callable[[float], Whitened]
+    """It takes a noise floor to the same region, whitened on more grids of blocks."""
     layout: TileLayout
     free: Cells
     """1 for each cell to which a track may extend."""
@@ -38,7 +37,7 @@ class Alignment:
         """Say whether the pilots match better than tracking makes them match by chance."""
         return self.match >= self.least.tracked
 
-    def should_decode(self) -> bool:
+    def should_have_decoded(self) -> bool:
         """Say whether the pilots match so well that a lone message would have decoded."""
         return self.match > thresholds.DECODABLE_MATCH
 
@@ -56,16 +55,8 @@ class Step(NamedTuple):
 
     name: str
     attempts: Callable[[Alignment], Iterator[Attempt]]
-    most_failures: int
-    """A secret gives the step up after taking it so often in vain. This bounds the time for a mark
-    that is found again and again, and is too damaged to decode."""
-    is_justified: Callable[[Alignment], bool] = Alignment.is_confirmed
-
-
-def whiten_finely(region: Region, floor: float, layers: int) -> Whitened:
-    """Return the region whitened on as many grids of blocks as its size makes affordable."""
-    is_small = region.area < thresholds.EVERY_GRID_AREA
-    return region.whiten(floor, 1 if is_small else 2, layers)
+    is_justified: Callable[[Alignment], bool]
+    """Whether the pilots match well enough for the step to be worth its time."""
 
 
 def _direct(alignment: Alignment) -> Iterator[Attempt]:
@@ -96,9 +87,18 @@ def _track(alignment: Alignment, *, bends: bool) -> Attempt:
     return Attempt(track, fold, thresholds.USUAL_LISTS)
 
 
-def _rewhiten(floor: float, alignment: Alignment) -> Iterator[Attempt]:
-    """Whiten more finely for one level of noise, and decode with a long list."""
-    whitened = whiten_finely(alignment.region, floor, len(alignment.whitened))
+def _fine_whitening(alignment: Alignment) -> Iterator[Attempt]:
+    """Whiten on more grids of blocks, and decode with a long list."""
+    return _whitened_again(alignment, thresholds.USUAL_FLOOR)
+
+
+def _heavy_noise(alignment: Alignment) -> Iterator[Attempt]:
+    """Do so again with less trust in smooth areas, where noise or compression drowns the mark."""
+    return _whitened_again(alignment, thresholds.HIGH_FLOOR)
+
+
+def _whitened_again(alignment: Alignment, floor: float) -> Iterator[Attempt]:
+    whitened = alignment.finely_whitened(floor)
     yield Attempt(alignment.best, alignment.best.fold(whitened), thresholds.LONG_LISTS)
     # Tracking also fits noise, so the candidate's own pose may be the truer one.
     if alignment.best is not alignment.start:
@@ -110,7 +110,7 @@ def _parts(alignment: Alignment) -> Iterator[Attempt]:
 
     Copies that were spliced together share their pilots, but their messages garble each other.
     """
-    whitened = whiten_finely(alignment.region, thresholds.USUAL_FLOOR, len(alignment.whitened))
+    whitened = alignment.finely_whitened(thresholds.USUAL_FLOOR)
     track = alignment.best
     rows, columns = shape = track.weights.shape
     three, two = (round(periods * track.period() / CELL) for periods in (3, 2))
@@ -127,12 +127,11 @@ def _always(alignment: Alignment) -> bool:
 
 
 STEPS = (
-    Step("direct", _direct, 24, _always),
-    Step("homography", _homography, 6, _always),
-    Step("spline", _spline, 3),
-    Step("fine whitening", functools.partial(_rewhiten, thresholds.USUAL_FLOOR), 2),
-    Step("parts", _parts, 1, Alignment.should_decode),
-    Step("low noise", functools.partial(_rewhiten, thresholds.LOW_FLOOR), 1),
-    Step("high noise", functools.partial(_rewhiten, thresholds.HIGH_FLOOR), 2),
+    Step("direct", _direct, _always),
+    Step("homography", _homography, _always),
+    Step("spline", _spline, Alignment.is_confirmed),
+    Step("fine whitening", _fine_whitening, Alignment.is_confirmed),
+    Step("parts", _parts, Alignment.should_have_decoded),
+    Step("heavy noise", _heavy_noise, Alignment.is_confirmed),
 )
 """Every step, in the order in which they are tried."""

@@ -67,7 +67,9 @@ class Region:
             return pixels.layers(part, self.white, self.factor)
         return pixels.layers(self.residual(part, self.white), 255, self.factor)
 
-    def whiten(self, floor: float = whitening.FLOOR, step: int = 4, layers: int = 2) -> Whitened:
+    def whiten(
+        self, floor: float = thresholds.FIRST_FLOOR, step: int = 4, layers: int = 2
+    ) -> Whitened:
         """Return up to so many whitened layers, made by strips. Blank chroma is left out."""
         height, width = self.shape
         layers = min(layers, pixels.layer_count(self.image))
@@ -107,14 +109,8 @@ class Region:
     def factors(self) -> list[int]:
         """Return the powers of two by which to shrink this region, the likeliest first."""
         height, width = self.shape
-        powers = [
-            0,
-            *(
-                power
-                for power in range(1, 9)
-                if min(height, width) >= 2 * thresholds.SMALLEST_SIDE << power
-            ),
-        ]
+        halvings = max(min(height, width) // thresholds.SMALLEST_HALVING, 1).bit_length()
+        powers = range(min(halvings, thresholds.MOST_HALVINGS + 1))
         likeliest = math.log2(math.sqrt(height * width) / thresholds.LIKELY_SIDE)
         return [1 << power for power in sorted(powers, key=lambda power: abs(power - likeliest))]
 

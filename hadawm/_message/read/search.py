@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Sequence
@@ -91,6 +92,7 @@ class Search:
     def __init__(self, picture: Region, keys: Sequence[TileKey], strategy: Strategy) -> None:
         self.picture, self.strategy, self._all_keys = picture, strategy, keys
         self.formats = list(dict.fromkeys(key.format for key in keys))
+        self.has_many_keys = len(keys) > thresholds.MANY_KEYS
         self.stage: Stage | None = None
         """The stage that is running, or that gave the last reading."""
         self.keys = keys
@@ -103,6 +105,7 @@ class Search:
         """How many poses showed a key's pilots in a region, and did not decode."""
         self.failed_steps: Counter[tuple[int, str]] = Counter()
         """How often each secret has taken each step in vain, since it last opened a message."""
+        self._whiten = functools.lru_cache(len(thresholds.FLOORS))(Region.whiten)
         self._payloads: set[tuple[int, Payload]] = set()
         self._blanked: list[Mask] = []
         self.has_new_claims = False
@@ -151,7 +154,7 @@ class Search:
 
     def unclaimed(self, region: Region, key: TileKey) -> Cells:
         """Return 1 for each cell of `region` in which `key` may still find a mark, else 0."""
-        return region.outside(self.claimed[key.secret_index])
+        return region.outside([*self._blanked, *self.claimed[key.secret_index]])
 
     def whitened(self, region: Region, layers: int = 2) -> Whitened:
         """Return a region whitened, and blank where marks were set aside.
@@ -166,6 +169,14 @@ class Search:
         if layers == 2:
             self._whitened[region] = whitened
         return whitened
+
+    def finely_whitened(self, region: Region, floor: float, layers: int) -> Whitened:
+        """Return a region whitened on as many grids of blocks as its size makes affordable.
+
+        The last few are kept, since a damaged mark is tried at several poses.
+        """
+        step = 1 if region.area < thresholds.EVERY_GRID_AREA else 2
+        return self._whiten(region, floor, step, layers)
 
     def decode(self, key: TileKey, fold: Fold, list_sizes: Sequence[int]) -> Payload | None:
         """Return the payload of the first frame whose tag is right. Every tag is checked here."""
@@ -199,6 +210,9 @@ class Search:
         return True
 
     def _is_blanked(self, region: Region) -> bool:
-        return bool(self._blanked) and (
-            region.outside(self._blanked).mean() < thresholds.LEAST_UNCLAIMED
-        )
+        """Say whether too little of a region is left to hold another mark."""
+        if not self._blanked:
+            return False
+        share = region.outside(self._blanked).mean()
+        is_small = share * region.area < thresholds.LEAST_UNCLAIMED_AREA
+        return bool(is_small or share < thresholds.LEAST_UNCLAIMED)

@@ -25,7 +25,6 @@ WHOLE_SHORT = Sweep(Channel.BOTH, (20, 62)), Sweep(Channel.LUMA, (20, 62))
 # Within two or three periods, a slanted or bent picture is nearly affine.
 _WINDOWS = Sweep(Channel.BOTH, (54, 120), 13, 18), Sweep(Channel.LUMA, (54, 128), 16, 12)
 _PAGE_WINDOWS = Sweep(Channel.LUMA, (44, 100), 22, 9)
-_SHORT_WINDOWS = Sweep(Channel.LUMA, (30, 62), 14, 6)
 _STRAIGHT_WINDOWS = Sweep(Channel.BOTH, (60, 128), 24, 6), Sweep(Channel.BOTH, (60, 128), 16, 15)
 
 
@@ -178,8 +177,6 @@ FULL = Strategy(
         Stage("windows", _halvings(1, 2), _lattices(*_WINDOWS)),
         # A small part of a page.
         Stage("page windows", _full_size(3, _FEW), _lattices(_PAGE_WINDOWS)),
-        # Slanted or bent, and shrunk.
-        Stage("short windows", _full_size(1, 1), _lattices(_SHORT_WINDOWS)),
         # Part of a very large picture.
         Stage("many sections", _halvings(_FEW + 1, _MOST), _many_sections),
         # In its place, and nearly erased.

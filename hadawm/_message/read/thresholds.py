@@ -60,18 +60,39 @@ STRIPS_TO_A_SAMPLE = 5
 MOST_MISSES = 3
 """Candidates of one sweep that show no pilots, after which its others are dropped. Tuned."""
 MANY_KEYS = 64
-"""With more keys than this each candidate is costly, and one miss less is allowed."""
+"""With more keys than this each candidate is costly. Then one miss less is allowed, and guessed
+poses are tried only with the secrets as they were spelt."""
 MOST_FAILURES = 6
 """Poses that show a key's pilots and decode nothing, after which it leaves a region. Tuned."""
+MOST_STEP_FAILURES = {
+    "direct": 24,
+    "homography": 4,
+    "spline": 2,
+    "fine whitening": 2,
+    "parts": 1,
+    "heavy noise": 3,
+}
+"""How often a secret takes each step in vain, before it gives that step up. A mark that is too
+damaged to decode shows its pilots at many poses. These limits keep the time for such a picture
+to a few times that for an unmarked one."""
 LEAST_CLAIM = 1.0
 """Tiles' worth of area that a second piece of a message must add, for the search to look again."""
 LEAST_UNCLAIMED = 0.02
 """The share of a region's cells that must be outside all masks. Less is their ragged edge."""
+LEAST_UNCLAIMED_AREA = 64**2
+"""The same in the region's pixels: about the smallest piece that is ever read."""
+
+# Whitening (`whitening`). It divides each cosine coefficient by the power around it, plus a floor.
+
+FIRST_FLOOR = 30.0
+"""Gray levels squared: about the power of the mark and of mild noise in a coefficient. Tuned."""
 
 # Regions (`regions`, `stages`). Areas and sides are in pixels, after shrinking.
 
 SMALLEST_SIDE = 22
 """One period at a quarter of its size, which is the least that the reader promises."""
+SMALLEST_HALVING, MOST_HALVINGS = 72, 8
+"""A picture is halved so often at most, while its shorter side stays long enough for a lattice."""
 LARGEST_AREA = 800_000
 """Of one region. It bounds the memory of the autocorrelation."""
 FEW_SECTIONS, MOST_SECTIONS = 4, 16
@@ -84,7 +105,7 @@ TINY_AREA = 40_000
 CROP_SIDES = 64, 200
 """The sides of a crop that has enough of a tile to be read, and too few for a lattice. Tuned."""
 LARGEST_CROP_ZOOM = 12
-"""The zoom of a cover of 100 megapixels."""
+"""The zoom of a cover of about 90 megapixels."""
 PIECE_SIDE, PIECE_CROSS = 9, (7, 3)
 """In cells: a piece of about 128 pixels, and the block in which its pairs of pixels one period
 apart have their middles."""
@@ -126,6 +147,38 @@ LONGEST_LAG = 440
 """Samples of the autocorrelation, each way: about five periods. Set by its memory."""
 SMALL_WINDOW, SMALL_WINDOW_LAG = 20, 1.3
 """A window of fewer cells than this has lags up to so many of the longest period. Tuned."""
+SQUARE_CHANCE, AFFINE_CHANCE = 4.5, 6.0
+"""The best score that chance gives a square lattice, and any lattice. There are more of those."""
+NEAR_PERIODS, FAR_PERIODS = 3.2, 7.0
+"""How far from the origin a lattice's points are scored: at first, and in the end. Tuned."""
+FAR_GAIN, POLISH_GAIN = 1.0, 0.3
+"""The most that a score is expected to gain by the far points, and without any. Tuned."""
+SEEDS, ROUGH_CLIMBS, FINE_CLIMBS = 32, 16, 8
+"""How many sides are taken from the scan, and how many bases go on to each climb. Set by cost."""
+LEAST_PEAK = 1.5
+"""The least score of a side in the scan. Tuned."""
+SEED_PERIODS, SEED_TOLERANCE = (1.5, 2.3), 1.9
+"""The scan for squares scores points out to between so many periods. Its grid is so fine that the
+farthest of them moves by this many samples a step, which is about a peak's width."""
+AFFINE_SIDES = 0.6, 1.4
+"""A stretched tile's sides may be these multiples of the shortest and the longest period."""
+MOST_COSINE, MOST_STRETCH = 0.6, 2.7
+"""Two sides make a tile if their angle is within 37° of square, and their ratio below this."""
+SAME_SIDE = 0.7
+"""Samples by which two lattices' sides may differ, and count as one. It is within one peak."""
+OFF_LINE_FACTOR = 1.5
+"""A score is at most so many times the score without its best line of points. Tuned."""
+
+# The autocorrelation (`correlation`).
+
+SPIKE = 6.0
+"""Times the mean power around it, at which a spectral line is clipped. Noise has 1 in 400 above."""
+EMPTY_BAND = 0.05
+"""The share of the mean power below which a band is not raised to the others' level. Tuned."""
+LEAST_VARIANCE = 0.02
+"""Of the variance at lag 0. It keeps lags at which few pixels overlap from scoring high. Tuned."""
+LAG_SHARE = 0.75
+"""The longest lag, as a share of the plane's side. Beyond it too little overlaps."""
 
 # Outlines (`candidates`, `outline`).
 
@@ -133,3 +186,82 @@ OUTLINE_AREA = 200_000
 """Pixels above which edges are sought at half size. Set by their cost."""
 STRAIGHT_AREA = 400_000
 """Pixels of a rectified picture. At this area a whole cover's tile has about its own period."""
+EDGE_BLUR, FAINTEST_EDGE = 0.9, 2.5
+"""Edges are found after a blur of this σ in pixels, from this many gray levels a pixel. Tuned."""
+EDGE_ANGLE, EDGE_DISTANCE = 0.2, 1.6
+"""Radians and pixels by which an edge pixel may stray from its line. Tuned."""
+MOST_LINES, SHORTEST_LINE = 18, 0.04
+"""Lines from which quadrilaterals are made, and their least votes as a share of the diagonal. The
+cost grows as the fourth power of the first."""
+LEAST_EDGE_SHARE, LEAST_OUTLINE = 0.45, 0.025
+"""The share of each side that lies on an edge, and of the region that an outline holds. Tuned."""
+CORNER_OVERHANG = 0.05
+"""The share of the region's side by which a corner may lie outside it."""
+LEAST_SLANT, MOST_SLANT = 0.03, 0.9
+"""By how much less area the smallest corner spans than the largest. With less the picture is as
+good as affine, and with more it is hardly a quadrilateral."""
+MOST_ASPECT = 2
+"""The longest side of a rectified picture, over the shortest."""
+
+# Folds (`folds`). Frequencies are in cycles a period.
+
+GAIN_RINGS = 5, 10, 15, 21, 28, 38
+"""The frequencies at which the mark's gain is measured. Tuned."""
+GAIN_SHRINKAGE = 0.5
+"""Standard deviations of chance taken off a ring's gain, so that an empty ring seldom counts."""
+POWER_SMOOTHING = 2.6
+"""The σ, in harmonics, over which a fold's power is averaged. Tuned."""
+POWER_FLOOR, SEARCH_POWER_FLOOR = 0.001, 0.2
+"""Shares of a fold's mean power added at each harmonic, in decoding and in seeking pilots. The
+second keeps nearly empty bands, which hold no mark, from being raised. Tuned."""
+SEARCH_BAND = (0, 90), (5, 23)
+"""Periods in pixels, and the frequency up to which pilots are sought at each. A short period has
+no room for fine harmonics. Tuned."""
+MOST_TRUST = 0.8
+"""The largest weight of a fold's own value of a harmonic in a template. Tuned."""
+
+# Tracking (`tracking`). Evidence is a log-likelihood ratio, in nats. All are tuned.
+
+MOST_TRACKING_STEPS = 24
+"""Rounds of folding, comparing and fitting."""
+SETTLED_MOVE, SETTLED_GROWTH, SETTLED_STEPS = 0.003, 1.02, 2
+"""A track has settled if it moved by fewer periods, and grew by a lesser factor, so many times."""
+TRACK_SHARE = 0.3
+"""A cell holds the mark if it shows this share of the match that its power would suggest."""
+POOLED_EVIDENCE = 40.0
+"""Cells are pooled until the mark should give so much in them."""
+LEAST_POOL, MOST_POOL = 0.8, 0.6
+"""The limits of that pooling's σ: the first in cells, and the second in periods."""
+CERTAIN_EVIDENCE = 14.0
+"""With so much, a cell joins a track although it is not next to it."""
+EVIDENCE_RAMP = 4.0
+"""The range of evidence over which a cell's weight goes from 0 to 1."""
+FEWEST_CELLS = 4
+"""Cells of the mark that fix a homography."""
+BLANK_POWER = 0.1
+"""The share of the mean power that each cell is given, so that a blank one counts against."""
+USUAL_SLANT, USUAL_BEND = 0.05, 0.02
+"""The priors' σ: of the change of scale along a period, and of a bend at a knot, in periods."""
+KNOT_SPACING, MOST_KNOTS = 0.75, 15
+"""Periods between a spline's knots, unless that makes more than so many along a side."""
+
+# Masks (`locating`). Matches are in units of the mean match expected of a cell. All are tuned.
+
+MASK_MARGIN = 800
+"""Pixels of its region by which a mark is followed beyond it."""
+SAME_PIECE_MATCH = 10.0
+"""Standard deviations by which a known mask matches a new pose, if both are of one piece."""
+MASK_SHARE = (2, 6), (0.45, 0.33)
+"""Two mean matches in nats, and the share of its expected match that a cell must show at each."""
+TOWARDS_MEAN = 0.3
+"""How far a cell's expected match is drawn to the mean. Otherwise content too busy to disprove the
+mark would be given it."""
+BLANK_CELL = 0.15
+"""A cell of which less is expected is blank, as no part of a marked picture is."""
+MOST_CELL_EVIDENCE = 2
+"""The most that one cell counts, for the mark or against it."""
+BORDER_COST, FAINT_BORDER_COST = 0.5, 0.85
+"""The cost of each side of a cell on the mask's border is the first, or if that is more, the second
+over the root of the mean match. Then chance draws no borders in a faint mark."""
+WORTH_BENDING = 1.15
+"""The factor by which a bent mesh must gather more evidence than a flat one, to be believed."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from hadawm._message.format.keys import TileKey
 from hadawm._message.format.tile import Spectrum, TileLayout
-from hadawm._message.read import matching, refining, thresholds, whitening
+from hadawm._message.read import matching, thresholds, whitening
 from hadawm._message.read.align import meshes
 from hadawm._message.read.align.folds import Fold
 from hadawm._message.read.align.tracking import Track
@@ -59,7 +59,7 @@ def read_faint(search: Search, region: Region) -> Reading | None:
         rough = track.fold(whitened[: kind.LAYERS])
         shown = [k for k in keys if k.format is kind and rough.match(k.layout.pilots) >= least]
         for floor in thresholds.FLOORS if shown else ():
-            fold = track.fold(refining.whiten_finely(region, floor, kind.LAYERS))
+            fold = track.fold(search.finely_whitened(region, floor, kind.LAYERS))
             for key in shown:
                 if payload := search.decode(key, fold, thresholds.LONG_LISTS):
                     return Reading(payload, key, region, track)

@@ -1,4 +1,4 @@
-"""Taking the picture away, to leave the mark in noise of even strength.
+"""Suppressing the picture, to leave the mark in noise of even strength.
 
 Each cosine coefficient of an 8×8 block is divided by the power around it. So an edge silences
 only the frequencies that it fills, and smooth areas, where the mark is clearest, count most.
@@ -12,13 +12,12 @@ from numpy.typing import NDArray
 from hadawm._base.jit import kernel
 from hadawm._base.vectors import load, store
 from hadawm._message.format.tile import Plane
+from hadawm._message.read import thresholds
 
 Whitened: TypeAlias = NDArray[np.int16]
 """Whitened layers, shape (layers, H, W), on no particular scale. Integers halve their memory."""
 
 BLOCK = 8
-FLOOR = 30.0
-"""The power of the mark and of mild noise in a coefficient, below which none is trusted more."""
 
 _ORDERS = np.arange(BLOCK)
 _COSINES = np.cos(np.pi * np.outer(_ORDERS, _ORDERS + 0.5) / BLOCK)
@@ -35,8 +34,11 @@ _DOWN = tuple(np.uint64(BLOCK * row) for row in range(BLOCK))
 _FULL_SCALE = 2000
 
 
-def whiten(layers: Plane, floor: float = FLOOR, step: int = 4) -> Whitened:
-    """Return the whitened `layers`: the mean over grids of blocks that lie `step` pixels apart."""
+def whiten(layers: Plane, floor: float = thresholds.FIRST_FLOOR, step: int = 4) -> Whitened:
+    """Return the whitened `layers`: the mean over grids of blocks that lie `step` pixels apart.
+
+    `floor` is added to each power, so that none is trusted for being below the noise.
+    """
     result, scratch = np.zeros_like(layers), np.zeros((3, _BATCH * _AREA), np.float32)
     corners = np.arange(_AREA).reshape(BLOCK, BLOCK)[::step, ::step].ravel().tolist()
     settings = np.float32(floor), np.float32(_FULL_SCALE * floor**0.5 / len(corners)), _MATRICES

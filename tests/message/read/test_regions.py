@@ -11,7 +11,7 @@ def blank(shape):
 
 
 def test_the_likeliest_factor_comes_first_and_none_leaves_too_little():
-    assert blank((512, 768)).factors() == [1, 2, 4, 8]
+    assert blank((512, 768)).factors() == [1, 2, 4]
     assert blank((3000, 4000)).factors()[0] == 4
     assert blank((22, 500)).factors() == [1]
 

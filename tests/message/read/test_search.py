@@ -93,6 +93,12 @@ def test_a_steep_view_is_read_by_its_outline(monkeypatch):
     assert read(image, stages.FULL.only("outline", "direct", "homography")).payload == PAYLOAD
 
 
+@pytest.mark.compiled
+def test_a_mark_that_will_not_decode_is_given_up(refused):
+    assert read(scenes.picture(UNMOVED, (500, 700))) is None
+    assert len(refused) < thresholds.MOST_TAGS / 5
+
+
 def test_a_misspelt_stage_is_refused():
     with pytest.raises(ValueError, match="no stage or step is named 'latice'"):
         stages.FULL.without("latice")

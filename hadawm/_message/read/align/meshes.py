@@ -1,4 +1,8 @@
-"""Meshes, which say where in the tile each pixel lies, and folding a picture along one."""
+"""Meshes, which say where in the tile each pixel lies, and folding a picture along one.
+
+To fold is to add each pixel to its place in the tile. The mark's repeats add up, and the rest of
+the picture averages out.
+"""
 
 from __future__ import annotations
 
@@ -14,6 +18,9 @@ from hadawm._message.read.whitening import Whitened
 
 CELL = 16
 """The side of a mesh's cells, in pixels."""
+
+LEAST_DEPTH = 0.02
+"""The least divisor in a homography, which keeps points near its horizon finite."""
 
 Pose: TypeAlias = NDArray[np.float64]
 """A 3×3 homography from a pixel (x, y, 1) to the tile's (u, v), in periods."""
@@ -59,6 +66,7 @@ def windows(shape: tuple[int, ...], side: int | tuple[int, int], most: int) -> l
     room, stride = np.maximum(shape - sides, 0), sides / 2
     if (room < sides / 3).all():
         return []
+    # Windows overlap by half, or by less where that would make too many.
     while (counts := np.ceil(room / stride - 0.25).astype(int) + 1).prod() > most:
         stride *= 1.1
     starts = (
@@ -85,7 +93,7 @@ def lay(pose: Pose, rows: int, columns: int) -> Mesh:
     """Return the mesh of a pose. Past its horizon the mesh is finite, and means nothing."""
     x, y = CELL * np.arange(columns + 1), CELL * np.arange(rows + 1)[:, None]
     mapped = pose[:, 0, None, None] * x + (pose[:, 1, None, None] * y + pose[:, 2, None, None])
-    return np.asarray(mapped[:2] / np.maximum(mapped[2], 0.02))
+    return np.asarray(mapped[:2] / np.maximum(mapped[2], LEAST_DEPTH))
 
 
 def sides(mesh: Mesh, weights: Cells) -> NDArray[np.float64]:

@@ -13,19 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hadawm._message.format.tile import Plane, Spectrum
+from hadawm._message.read import thresholds
 from hadawm._message.read.align import meshes
 from hadawm._message.read.align.folds import Fold, Template
 from hadawm._message.read.align.meshes import CELL, Cells, Mesh, Pose
 from hadawm._message.read.whitening import Whitened
-
-_STEPS = 24
-# A cell holds the mark if it shows this share of the match that its power would suggest.
-_LEAST_SHARE = 0.3
-# Log odds: what the mark should give in the area that is pooled, and what stands by itself.
-_POOLED, _CERTAIN = 40.0, 14.0
-# What is expected, in periods: a change of scale along one, and a bend between two knots.
-_SLANT, _BEND = 0.05, 0.02
-_MOST_KNOTS = 15
 
 
 class Track(NamedTuple):
@@ -74,33 +66,50 @@ def follow(
     *,
     bends: bool,
 ) -> Track:
-    """Refine and extend `track` over the `free` cells, as a homography or a mesh that `bends`."""
-    from scipy import ndimage
+    """Refine and extend `track` over the `free` cells, as a homography or a mesh that `bends`.
 
+    `known` is the part of the tile that is known, and `unknown_power` the power of the rest.
+    """
     period = min(max(track.period(), CELL), 16 * CELL)
-    reach, most, calm = 2 * round(0.5 * period / CELL) + 1, 0.0, 0
-    for _ in range(_STEPS):
+    largest, settled = 0.0, 0
+    for _ in range(thresholds.MOST_TRACKING_STEPS):
         template = track.fold(whitened).template(known, unknown_power)
         found = survey(whitened, track, template)
-        # The log odds of the mark around each cell. The fainter it is, the more cells are pooled.
-        area = _POOLED / (np.average(found.expected, weights=track.weights) + 1e-30)
-        sigma = min(max(math.sqrt(area / (2 * math.pi)), 0.8), 0.6 * period / CELL)
-        match, expected = ndimage.gaussian_filter([found.match, found.expected], (0, sigma, sigma))
-        odds = 2 * math.pi * sigma**2 * (match - _LEAST_SHARE * expected)
-        near = ndimage.maximum_filter(track.weights > 0.5, reach) | (odds > _CERTAIN)
-        weights = free * near * np.clip(0.5 + odds / 4, 0, 1)
-        if not np.count_nonzero(weights > 0.5) > 3:
+        weights, strength = _marked_cells(found, track.weights, period)
+        weights *= free
+        if np.count_nonzero(weights > 0.5) < thresholds.FEWEST_CELLS:
             break
-        # Where the mark is clearer than expected its peak is sharper, and a step would overshoot.
-        certainty = weights * template.curvature * np.maximum(match, expected)
+        certainty = weights * template.curvature * strength
         before, track = track.mesh, _fit(track, certainty, weights * found.slopes, period, bends)
         track = track._replace(weights=weights)
+
         moved = np.average(np.abs(_centres(track.mesh - before)).sum(axis=0), weights=weights)
-        calm = calm + 1 if moved < 0.003 and weights.sum() < 1.02 * most else 0
-        most = max(most, float(weights.sum()))
-        if calm == 2:
+        has_grown = weights.sum() >= thresholds.SETTLED_GROWTH * largest
+        settled = 0 if has_grown or moved >= thresholds.SETTLED_MOVE else settled + 1
+        largest = max(largest, float(weights.sum()))
+        if settled == thresholds.SETTLED_STEPS:
             break
     return track
+
+
+def _marked_cells(found: Survey, before: Cells, period: float) -> tuple[Cells, Cells]:
+    """Return how surely each cell holds the mark, from 0 to 1, and the mark's strength there.
+
+    The fainter the mark is, the more neighbours are pooled. A cell can join if it is within half
+    a period of those that held the mark `before`, or if its own evidence leaves no doubt.
+    """
+    from scipy import ndimage
+
+    pool = thresholds.POOLED_EVIDENCE / (np.average(found.expected, weights=before) + 1e-30)
+    sigma = max(math.sqrt(pool / (2 * math.pi)), thresholds.LEAST_POOL)
+    sigma = min(sigma, thresholds.MOST_POOL * period / CELL)
+    match, expected = ndimage.gaussian_filter([found.match, found.expected], (0, sigma, sigma))
+    evidence = 2 * math.pi * sigma**2 * (match - thresholds.TRACK_SHARE * expected)
+    is_near = ndimage.maximum_filter(before > 0.5, 2 * round(period / 2 / CELL) + 1)
+    may_join = is_near | (evidence > thresholds.CERTAIN_EVIDENCE)
+    weights = may_join * np.clip(0.5 + evidence / thresholds.EVIDENCE_RAMP, 0, 1)
+    # Where the mark is clearer than expected its peak is sharper, and a step would overshoot.
+    return weights, np.maximum(match, expected)
 
 
 def survey(whitened: Whitened, track: Track, template: Template) -> Survey:
@@ -113,13 +122,15 @@ def survey(whitened: Whitened, track: Track, template: Template) -> Survey:
         sums = (weights * shares).sum(axis=(1, 2)) + 1
         return np.asarray((totals / sums)[:, None, None] * shares)
 
-    match = match - spread(template.echo, weights * power)
+    # The template was made from these very cells, so each would match its own noise a little.
+    match = match - spread(template.self_match, weights * power)
+    mean_power = (weights * power).sum((1, 2), keepdims=True) / weights.sum()
     # After whitening, the mark's strength in a cell follows the power there. A blank cell, which
     # has neither, counts against the mark.
-    power = power + 0.1 * (weights * power).sum((1, 2), keepdims=True) / weights.sum()
+    power = power + thresholds.BLANK_POWER * mean_power
     expected = spread(np.maximum((weights * match).sum((1, 2)), 0), power).sum(axis=0)
     slopes = np.array([along_u.sum(axis=0), along_v.sum(axis=0)])
-    # The slopes hold only noise, so they give the scale on which a match is a log likelihood.
+    # At the right pose the slopes are noise. Its variance turns a match into a log likelihood.
     total = float((weights * expected).sum())
     noise = float((weights * slopes**2).sum()) / (2 * template.curvature)
     scale = total / (noise + 1e-30)
@@ -128,17 +139,20 @@ def survey(whitened: Whitened, track: Track, template: Template) -> Survey:
 
 
 def _fit(track: Track, certainty: Cells, slopes: Plane, period: float, bends: bool) -> Track:
-    """Return the track that best fits cells which each ask to move by ``slopes / certainty``."""
-    aims = certainty * _centres(track.mesh) + slopes
-    pose = _fit_pose(track.pose, certainty, aims, period)
+    """Return the track that fits best, by least squares weighted with `certainty`.
+
+    Each cell's best place is one Newton step away, which is ``slopes / certainty``.
+    """
+    targets = certainty * _centres(track.mesh) + slopes
+    pose = _fit_pose(track.pose, certainty, targets, period)
     mesh = meshes.lay(pose, *certainty.shape)
     if bends:
-        mesh += _fit_bend(certainty, aims - certainty * _centres(mesh), period)
+        mesh += _fit_bend(certainty, targets - certainty * _centres(mesh), period)
     return Track(pose, mesh, track.weights)
 
 
-def _fit_pose(pose: Pose, certainty: Cells, aims: NDArray[np.float64], period: float) -> Pose:
-    """Return `pose` after one Gauss-Newton step towards ``aims / certainty``."""
+def _fit_pose(pose: Pose, certainty: Cells, targets: NDArray[np.float64], period: float) -> Pose:
+    """Return `pose` after one Gauss-Newton step towards ``targets / certainty``."""
     rows, columns = np.nonzero(certainty)
     if not len(rows):
         return pose
@@ -150,22 +164,24 @@ def _fit_pose(pose: Pose, certainty: Cells, aims: NDArray[np.float64], period: f
     local /= local[2, 2]
     points = to_local @ np.vstack([points, np.ones(len(rows))])
     mapped = local @ points
-    depths = np.maximum(mapped[2], 0.02)
+    depths = np.maximum(mapped[2], meshes.LEAST_DEPTH)
     places, scaled = mapped[:2] / depths, points / depths
     slopes = np.zeros((2, 8, len(rows)))
     slopes[0, :3] = slopes[1, 3:6] = scaled
     slopes[:, 6:] = -places[:, None] * scaled[:2]
-    errors = aims[:, rows, columns] - weights * places
-    prior = np.array([0] * 6 + [_SLANT**-2] * 2)
+    errors = targets[:, rows, columns] - weights * places
+    prior = np.array([0] * 6 + [thresholds.USUAL_SLANT**-2] * 2)
     hessian = ((slopes * weights) @ slopes.swapaxes(1, 2)).sum(axis=0) + np.diag(prior + 1)
     gradient = np.einsum("aic,ac->i", slopes, errors) - prior * local.ravel()[:8]
     step = np.append(np.linalg.solve(hessian, gradient), 0).reshape(3, 3)
     return np.asarray((local + step) @ to_local)
 
 
-def _fit_bend(certainty: Cells, aims: NDArray[np.float64], period: float) -> Mesh:
-    """Return the smoothest spline near ``aims / certainty``, at the corners of the cells."""
-    spacing = max(0.75 * period / CELL, max(certainty.shape) / _MOST_KNOTS)
+def _fit_bend(certainty: Cells, targets: NDArray[np.float64], period: float) -> Mesh:
+    """Return the smoothest spline near ``targets / certainty``, at the corners of the cells."""
+    spacing = max(
+        thresholds.KNOT_SPACING * period / CELL, max(certainty.shape) / thresholds.MOST_KNOTS
+    )
     down, across = (_splines(np.arange(side + 1) / spacing) for side in certainty.shape)
     rows, columns = ((at[1:] + at[:-1]) / 2 for at in (down, across))
     sums = np.einsum("yx,xb,xd->ybd", certainty, columns, columns, optimize=True)
@@ -180,8 +196,12 @@ def _fit_bend(certainty: Cells, aims: NDArray[np.float64], period: float) -> Mes
         weight * np.kron(roughness(height, order), roughness(width, 2 - order))
         for order, weight in enumerate((1, 2, 1))
     )
-    system = hessian.reshape(height * width, -1) + stiffness / _BEND**2 + np.eye(height * width)
-    knots = np.linalg.solve(system, (rows.T @ aims @ columns).reshape(2, -1).T)
+    system = (
+        hessian.reshape(height * width, -1)
+        + stiffness / thresholds.USUAL_BEND**2
+        + np.eye(height * width)
+    )
+    knots = np.linalg.solve(system, (rows.T @ targets @ columns).reshape(2, -1).T)
     return np.asarray(down @ knots.T.reshape(2, height, width) @ across.T)
 
 

@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hadawm._base.jit import kernel, kernel_input
-from hadawm._message.format.keys import TileKey
 from hadawm._message.format.tile import Plane, TileLayout
 from hadawm._message.read import thresholds, whitening
 from hadawm._message.read.align import meshes
@@ -49,10 +48,9 @@ class Candidate(NamedTuple):
     is_guess: bool = False
     """Whether it stands outside the ranking, so that a miss says nothing of those that follow."""
 
-    def suits(self, key: TileKey) -> bool:
-        """Say whether to look along this candidate for a mark under `key`."""
-        fits = self.channel.layers <= key.format.LAYERS and self.format in (None, key.format)
-        return fits and (key.as_given or self.support is not Support.WEAK)
+    def suits(self, kind: type[TileLayout]) -> bool:
+        """Say whether a tile of this format could lie along this candidate."""
+        return self.channel.layers <= kind.LAYERS and self.format in (None, kind)
 
     def shares_fold_with(self, earlier: Candidate) -> bool:
         """Say whether the layers that were folded for an earlier candidate serve this one too."""

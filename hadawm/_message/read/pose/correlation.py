@@ -10,14 +10,18 @@ from numpy.typing import NDArray
 
 from hadawm._base.jit import kernel, kernel_input
 from hadawm._message.format.tile import Plane
-
-# The longest lag, in samples.
-_REACH = 440
+from hadawm._message.read import thresholds
+from hadawm._message.read.thresholds import SPIKE
 
 GRAIN = 8
+"""The side, in samples, of the squares of lags that share one variance."""
+
+# Bounds on memory, in pixels: of a padded plane, and of one block of its spectrum.
 _FFT_PIXELS, _BLOCK_PIXELS = 800_000, 60_000
+# The side of the patches of the spectrum whose power is levelled.
 _PATCH = 12
-_SPIKE = 6.0
+# Nothing counts beyond these multiples of the band's upper edge: along a row, and in any direction.
+_ROW_CUTOFF, _CUTOFF = 1.5, 1.6
 
 
 class Correlation(NamedTuple):
@@ -35,15 +39,19 @@ class Correlation(NamedTuple):
 
 
 def autocorrelate(
-    plane: NDArray[np.int16], band: tuple[float, float], density: int, reach: int = _REACH
+    plane: NDArray[np.int16],
+    band: tuple[float, float],
+    density: int,
+    reach: int = thresholds.LONGEST_LAG,
 ) -> Correlation:
     """Return the autocorrelation of `plane`, with `density` samples to a pixel.
 
-    `band` holds the frequencies at which a mark is expected, in cycles a sample.
+    `band` holds the frequencies at which a mark is expected, in cycles a sample. `reach` is the
+    longest lag, in samples.
     """
     from scipy import fft
 
-    lags = [min(side * 3 // 4, reach // density) for side in plane.shape]
+    lags = [min(int(side * thresholds.LAG_SHARE), reach // density) for side in plane.shape]
     # Padding keeps far lags from wrapping onto near ones. Large planes have signal to spare.
     spare = min(max((_FFT_PIXELS / density**2 / plane.size) ** 0.5 - 1, 0), 1)
     height, width = (
@@ -52,7 +60,7 @@ def autocorrelate(
     )
     down, across = density * min(lags[0], height // 2), density * min(lags[1], width // 2)
     step = _PATCH * max(_BLOCK_PIXELS // (_PATCH * max(height, width) * density), 4)
-    blocks, least = _row_spectra(plane, width, step, min(1.5 * band[1] * density, 0.5))
+    blocks, least = _row_spectra(plane, width, step, min(_ROW_CUTOFF * band[1] * density, 0.5))
 
     # The complex spectrum is the reader's largest array. So it is kept in blocks of columns, and
     # each is padded, levelled and cut down to the lags that count only when its turn comes.
@@ -73,7 +81,7 @@ def autocorrelate(
     variances = _variances(plane, height, width, density)
     y, x = np.arange(down // GRAIN + 1), np.arange(-across, across + 1, GRAIN) // GRAIN
     variances = variances[y[:, None], x % variances.shape[1]]
-    # A mark's few peaks add little to the power of all lags.
+    # Scale the values to their variances. A mark's few peaks add little to the power of all lags.
     values *= np.sqrt(variances.mean() * values.size / (np.vdot(values, values) + 1e-12))
     return Correlation(values, variances)
 
@@ -90,7 +98,7 @@ def _variances(plane: NDArray[np.int16], height: int, width: int, density: int) 
     _sum_squares(kernel_input(plane), side, power)
     spectrum = fft.rfft2(power / (power.max() + 1))
     variances = fft.irfft2(spectrum * spectrum.conj(), power.shape)
-    return np.asarray(variances / (variances[0, 0] + 1e-20) + 0.02, np.float32)
+    return np.asarray(variances / (variances[0, 0] + 1e-20) + thresholds.LEAST_VARIANCE, np.float32)
 
 
 @kernel
@@ -118,7 +126,7 @@ def _row_spectra(
         spectrum = fft.rfft(strip, width)
         for left, block in zip(lefts, blocks, strict=True):
             block[top : top + step] = spectrum[:, left : left + block.shape[1]]
-    return blocks, 0.05 * energy + 1
+    return blocks, thresholds.EMPTY_BAND * energy + 1
 
 
 @kernel
@@ -136,13 +144,13 @@ def _level(
     """
     least, low, high = limits[0], limits[1], limits[2]
     height, columns = spectrum.shape
-    half, spike, one = height // 2, np.float32(_SPIKE), np.float32(1)
+    half, spike, one = height // 2, np.float32(SPIKE), np.float32(1)
     for top in range(-half, half, _PATCH):
         bottom = min(top + _PATCH, half)
         for start in range(0, columns, _PATCH):
             stop, total = min(start + _PATCH, columns), np.float32(0)
             radius = math.hypot((top + bottom) / (2 * height), (left + (start + stop) / 2) / width)
-            if radius > 1.6 * high:
+            if radius > _CUTOFF * high:
                 continue
             for y in range(top, bottom):
                 for x in range(start, stop):

@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 
 from hadawm._base.jit import helper, kernel
 from hadawm._message.format.tile import Plane
+from hadawm._message.read import thresholds
 from hadawm._message.read.pose.correlation import GRAIN, Correlation
+from hadawm._message.read.thresholds import LEAST_PEAK, OFF_LINE_FACTOR
 
 Bases: TypeAlias = NDArray[np.float32]
 """One or many 2×2 arrays, whose rows are the tile's two sides in the plane, each as (x, y)."""
@@ -18,13 +20,12 @@ Bases: TypeAlias = NDArray[np.float32]
 # The directions in which a basis may move while it stays square, or merely a basis.
 _SQUARE = np.array([[1, 0, 0, 1], [0, 1, -1, 0]], np.float32)
 _AFFINE = np.eye(4, dtype=np.float32)
-# The best score that chance gives each family. The one with more members gives more.
-_SQUARE_CHANCE, _AFFINE_CHANCE = 4.5, 6.0
-_COMB = np.array([[1, 0], [2, 0]], np.float32)
-_ROUGH, _FINE = (
-    np.array([0.5, 0.5, 0.25], np.float32),
-    np.array([0.16, 0.16, 0.08, 0.04, 0.02], np.float32),
-)
+# The points at which a single side is scored: itself, and twice itself.
+_MULTIPLES = np.array([[1, 0], [2, 0]], np.float32)
+# The steps of the hill climbs, in samples.
+_NO_STEPS = np.array([], np.float32)
+_ROUGH_STEPS = np.array([0.5, 0.5, 0.25], np.float32)
+_FINE_STEPS = np.array([0.16, 0.16, 0.08, 0.04, 0.02], np.float32)
 
 
 class Lattice(NamedTuple):
@@ -35,24 +36,29 @@ class Lattice(NamedTuple):
 
 
 def find(correlation: Correlation, shortest: float, longest: float, least: float) -> list[Lattice]:
-    """Return the lattices with sides in this range whose excess is above `least`, best first."""
-    extent = min(correlation.reach / shortest, 7.0)
-    near, points = _points(min(extent, 3.2)), _points(extent)
+    """Return the lattices with sides in this range whose excess is above `least`, best first.
+
+    A scan gives seeds for square lattices, and for stretched or sheared ones. The best seeds climb
+    to their peaks, scored first at the points near the origin, and then at all.
+    """
+    extent = min(correlation.reach / shortest, thresholds.FAR_PERIODS)
+    near, points = _points(min(extent, thresholds.NEAR_PERIODS)), _points(extent)
+    gain = thresholds.FAR_GAIN if extent > thresholds.NEAR_PERIODS else thresholds.POLISH_GAIN
     found: list[Lattice] = []
     for seeds, moves, chance in (
-        (_square_seeds(correlation, shortest, longest, extent), _SQUARE, _SQUARE_CHANCE),
-        (_affine_seeds(correlation, 0.6 * shortest, 1.4 * longest), _AFFINE, _AFFINE_CHANCE),
+        (_square_seeds(correlation, shortest, longest, extent), _SQUARE, thresholds.SQUARE_CHANCE),
+        (_affine_seeds(correlation, shortest, longest), _AFFINE, thresholds.AFFINE_CHANCE),
     ):
-        bases, scores = _climb(correlation, seeds, moves, near, _ROUGH[:0])
-        bases, scores = _climb(correlation, bases[:16], moves, near, _ROUGH)
-        # Far points add little to a lattice that the near ones do not suggest.
-        hopeful = scores > chance + least - (1.0 if extent > 3.2 else 0.3)
-        bases, scores = _climb(correlation, bases[hopeful][:8], moves, points, _FINE)
+        bases, _ = _climb(correlation, seeds, moves, near, _NO_STEPS)
+        bases = bases[: thresholds.ROUGH_CLIMBS]
+        bases, scores = _climb(correlation, bases, moves, near, _ROUGH_STEPS)
+        bases = bases[scores + gain > chance + least][: thresholds.FINE_CLIMBS]
+        bases, scores = _climb(correlation, bases, moves, points, _FINE_STEPS)
         found += map(Lattice, (scores - chance).tolist(), bases)
     distinct: list[Lattice] = []
-    for excess, basis in sorted(found, key=lambda pair: -pair[0]):
-        if excess > least and not any(_same(basis, other) for _, other in distinct):
-            distinct.append(Lattice(excess, basis))
+    for each in sorted(found, key=lambda each: -each.excess):
+        if each.excess > least and not any(_same(each.basis, other.basis) for other in distinct):
+            distinct.append(each)
     return distinct
 
 
@@ -71,19 +77,23 @@ def _points_within(square: int) -> Plane:
 def _square_seeds(
     correlation: Correlation, shortest: float, longest: float, extent: float
 ) -> Bases:
-    extent = min(extent / 2 + 0.3, 2.3)
-    step = 1.9 / max(extent, 1.5)
-    x, y = _best_sides(correlation, (0, step), (shortest, longest), _points(extent), 32).T
+    """Return the square bases that score best, at the points out to about half of `extent`."""
+    least, most = thresholds.SEED_PERIODS
+    extent = min(extent / 2 + 0.3, most)
+    step = thresholds.SEED_TOLERANCE / max(extent, least)
+    x, y = _best_sides(correlation, (0, step), (shortest, longest), _points(extent)).T
     return np.stack([x, y, -y, x], axis=1).reshape(-1, 2, 2)
 
 
 def _affine_seeds(correlation: Correlation, shortest: float, longest: float) -> Bases:
     """Pair the vectors whose multiples score best, and keep the pairs that could be a tile."""
-    longest = min(longest, correlation.reach)
-    sides = _best_sides(correlation, (-int(longest), 1), (shortest, longest), _COMB, 32)
-    lengths, products = np.hypot(*sides.T), sides @ sides.T
-    fits = (abs(products) < 0.6 * np.outer(lengths, lengths)) & (lengths < 2.7 * lengths[:, None])
-    return sides[np.argwhere(fits & (lengths >= lengths[:, None]))]
+    shrink, grow = thresholds.AFFINE_SIDES
+    shortest, longest = shrink * shortest, min(grow * longest, correlation.reach)
+    sides = _best_sides(correlation, (-int(longest), 1), (shortest, longest), _MULTIPLES)
+    lengths = np.hypot(*sides.T)
+    is_square_enough = abs(sides @ sides.T) < thresholds.MOST_COSINE * np.outer(lengths, lengths)
+    ratios = lengths / lengths[:, None]
+    return sides[np.argwhere(is_square_enough & (ratios >= 1) & (ratios < thresholds.MOST_STRETCH))]
 
 
 def _best_sides(
@@ -91,7 +101,6 @@ def _best_sides(
     grid: tuple[float, float],
     lengths: tuple[float, float],
     points: Plane,
-    count: int,
 ) -> Plane:
     """Return the sides whose squares score best at `points`. `grid` is a least x and a step."""
     left, step = grid
@@ -99,7 +108,9 @@ def _best_sides(
     peaks = np.zeros(scores.shape, np.bool_)
     _scan(*correlation, np.array([left, step, *lengths], np.float32), points, scores, peaks)
     places = np.flatnonzero(peaks)
-    rows, columns = divmod(places[np.argsort(-scores.flat[places])[:count]], scores.shape[1])
+    rows, columns = divmod(
+        places[np.argsort(-scores.flat[places])[: thresholds.SEEDS]], scores.shape[1]
+    )
     return np.stack([left + (columns - 1) * step, (rows - 1) * step], axis=1).astype(np.float32)
 
 
@@ -117,7 +128,8 @@ def _same(first: Bases, second: Bases) -> bool:
     """Say whether two bases have the same sides, in any order and either direction."""
     others = [sign * complex(*side) for side in second.tolist() for sign in (1, -1)]
     return all(
-        min(abs(complex(*side) - other) for other in others) < 0.7 for side in first.tolist()
+        min(abs(complex(*side) - other) for other in others) < thresholds.SAME_SIDE
+        for side in first.tolist()
     )
 
 
@@ -158,7 +170,7 @@ def _scan(
             scores[row, column] = total / np.sqrt(variance)
     for row in range(1, len(scores) - 1):
         for column in range(1, scores.shape[1] - 1):
-            if scores[row, column] > 1.5:
+            if scores[row, column] > LEAST_PEAK:
                 peak = True
                 for y in range(row - 1, row + 2):
                     for x in range(column - 1, column + 2):
@@ -205,7 +217,7 @@ def _score(
     for k in range(len(points)):
         if points[k, 0] * points[best, 1] == points[k, 1] * points[best, 0]:
             total, variance = total - terms[k, 0], variance - terms[k, 1]
-    score = min(score, np.float32(1.5) * total / np.sqrt(variance))
+    score = min(score, np.float32(OFF_LINE_FACTOR) * total / np.sqrt(variance))
     return np.float32(score)
 
 

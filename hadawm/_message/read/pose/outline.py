@@ -10,19 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hadawm._message.format.tile import Plane
+from hadawm._message.read import thresholds
 from hadawm._message.read.align.meshes import Pose
 
 Floats: TypeAlias = NDArray[np.float64]
 
-_ANGLES = 180
-_LINES = 18
-# In gray levels a pixel: the faintest edge. In radians and in pixels: how far one may stray.
-_FAINTEST = 2.5
-_ASKEW, _ASIDE = 0.2, 1.6
-# The least share of each side that lies on an edge, and of the frame that the outline encloses.
-_LEAST_SUPPORT, _LEAST_AREA = 0.45, 0.025
-# Below this change of scale from corner to corner, a picture is as good as affine.
-_LEAST_SLANT = 0.03
+# The Hough transform has a bin for each degree, and an edge pixel votes for so many either way.
+_ANGLES, _SPREAD = 180, 4
 
 
 def find(layers: Plane) -> Floats | None:
@@ -44,15 +38,23 @@ def find(layers: Plane) -> Floats | None:
     lengths = abs(along[sides, after] - along[sides, before])
     support = abs(covered[sides, after] - covered[sides, before])
     size = np.array(layers.shape[:0:-1])
-    in_frame = (abs(meets / size - 0.5) < 0.55).all(axis=2)[sides, after]
-    likely = np.flatnonzero((in_frame & (support > _LEAST_SUPPORT * lengths)).all(axis=1))
+    in_frame = (abs(meets / size - 0.5) < 0.5 + thresholds.CORNER_OVERHANG).all(axis=2)[
+        sides, after
+    ]
+    likely = np.flatnonzero(
+        (in_frame & (support > thresholds.LEAST_EDGE_SHARE * lengths)).all(axis=1)
+    )
+    # The best has the most length on edges, less the length off them.
     for index in likely[np.argsort((lengths - 2 * support)[likely].sum(axis=1))]:
         corners: Floats = meets[sides[index], after[index]]
         x, y = (np.roll(corners, -1, axis=0) - corners).T
         areas = x * np.roll(y, -1) - y * np.roll(x, -1)
         areas *= np.sign(areas[0])
-        if areas.min() > 0.1 * areas.max() and areas.mean() > _LEAST_AREA * size.prod():
-            return corners if areas.min() < (1 - _LEAST_SLANT) * areas.max() else None
+        # Each corner spans an area with its two sides. In a parallelogram the four are equal.
+        is_convex = areas.min() > (1 - thresholds.MOST_SLANT) * areas.max()
+        if is_convex and areas.mean() > thresholds.LEAST_OUTLINE * size.prod():
+            is_slanted = areas.min() < (1 - thresholds.LEAST_SLANT) * areas.max()
+            return corners if is_slanted else None
     return None
 
 
@@ -63,7 +65,8 @@ def straighten(
     import PIL.Image
 
     lengths = np.hypot(*(np.roll(corners, -1, axis=0) - corners).T)
-    aspect = np.clip((lengths[0] + lengths[2]) / (lengths[1] + lengths[3]), 0.5, 2)
+    aspect = (lengths[0] + lengths[2]) / (lengths[1] + lengths[3])
+    aspect = np.clip(aspect, 1 / thresholds.MOST_ASPECT, thresholds.MOST_ASPECT)
     width, height = round((area * aspect) ** 0.5), round((area / aspect) ** 0.5)
     rectangle, equations = [(0, 0), (width, 0), (width, height), (0, height)], []
     for (x, y), (u, v) in zip(rectangle, corners, strict=True):
@@ -84,7 +87,7 @@ def _edges(layers: Plane) -> tuple[Floats, Floats]:
     # These have twice the gradient's angle, so that a rise and a fall across one line agree.
     cosine, sine = np.zeros((2, *layers.shape[1:]), np.float32)
     for layer in layers:
-        down, across = np.gradient(ndimage.gaussian_filter(layer, 0.9))
+        down, across = np.gradient(ndimage.gaussian_filter(layer, thresholds.EDGE_BLUR))
         cosine += (across + down) * (across - down)
         sine += 2 * across * down
     del down, across
@@ -93,7 +96,9 @@ def _edges(layers: Plane) -> tuple[Floats, Floats]:
     middle = power[1:-1, 1:-1]
     upright = (middle >= power[1:-1, 2:]) & (middle > power[1:-1, :-2])
     level = (middle >= power[2:, 1:-1]) & (middle > power[:-2, 1:-1])
-    crest = np.where(cosine[1:-1, 1:-1] > 0, upright, level) & (middle > _FAINTEST**2)
+    crest = np.where(cosine[1:-1, 1:-1] > 0, upright, level) & (
+        middle > thresholds.FAINTEST_EDGE**2
+    )
     y, x = np.argwhere(crest).T + 1
     angles = np.arctan2(sine[y, x], cosine[y, x]) / 2 % np.pi
     return np.column_stack([x, y]).astype(float), angles.astype(float)
@@ -102,8 +107,11 @@ def _edges(layers: Plane) -> tuple[Floats, Floats]:
 def _lines(points: Floats, angles: Floats, diagonal: float) -> Floats:
     """Return the lines ax + by + c = 0 with the most edge on them, by Hough's transform."""
     count, normals = int(diagonal) + 2, np.exp(1j * np.pi / _ANGLES * np.arange(_ANGLES))
-    places, nearest = np.empty((9, len(points)), np.int32), np.rint(angles * _ANGLES / np.pi)
-    for offset, row in enumerate(places, -4):
+    places, nearest = (
+        np.empty((2 * _SPREAD + 1, len(points)), np.int32),
+        np.rint(angles * _ANGLES / np.pi),
+    )
+    for offset, row in enumerate(places, -_SPREAD):
         steps = (nearest.astype(int) + offset) % _ANGLES
         distances = points[:, 0] * normals.real[steps] + points[:, 1] * normals.imag[steps]
         row[:] = steps * count + (distances + diagonal) // 2
@@ -111,12 +119,18 @@ def _lines(points: Floats, angles: Floats, diagonal: float) -> Floats:
     np.add.at(votes, places.ravel(), np.int32(1))
     lines: list[Floats] = []
     voting = np.ones(len(points), np.bool_)
-    while len(lines) < _LINES and votes[best := int(votes.argmax())] > diagonal / 25:
+    while len(lines) < thresholds.MOST_LINES:
+        best = int(votes.argmax())
+        if votes[best] <= thresholds.SHORTEST_LINE * diagonal:
+            break
         step, distance = divmod(best, count)
         normal = normals[step]
         line = np.array([normal.real, normal.imag, diagonal - 2 * distance - 1])
-        near = np.flatnonzero(voting & (abs(points @ line[:2] + line[2]) < 4 * _ASIDE))
+        near = np.flatnonzero(
+            voting & (abs(points @ line[:2] + line[2]) < 4 * thresholds.EDGE_DISTANCE)
+        )
         on = (places[:, near] == best).any(axis=0)
+        # Fit the line to its voters by least squares, and again with the pixels that then join.
         for _ in range(2):
             centre = (chosen := points[near[on]]).mean(axis=0)
             normal = np.linalg.eigh((chosen - centre).T @ (chosen - centre))[1][:, 0]
@@ -130,8 +144,8 @@ def _lines(points: Floats, angles: Floats, diagonal: float) -> Floats:
 
 def _on(line: Floats, points: Floats, angles: Floats) -> NDArray[np.bool_]:
     """Say which edge pixels lie on a line and run along it."""
-    near = np.asarray(abs(points @ line[:2] + line[2]) < _ASIDE)
-    near[near] = abs(np.sin(angles[near] - np.arctan2(line[1], line[0]))) < _ASKEW
+    near = np.asarray(abs(points @ line[:2] + line[2]) < thresholds.EDGE_DISTANCE)
+    near[near] = abs(np.sin(angles[near] - np.arctan2(line[1], line[0]))) < thresholds.EDGE_ANGLE
     return near
 
 
