@@ -81,12 +81,14 @@ def collection_rows(name, folder, jobs):
     scores = [record["SSIMULACRA2"] for record in records if "SSIMULACRA2" in record]
     seen = {"Covers": name, "Images": len(covers)} | trials.visibility(records)
     seen["SSIMULACRA2, least"] = f"{min(scores):.1f}" if scores else None
-    records += trials.measure(covers[::SLOW_STEP], suites["videoseal"] | suites["wild"], jobs)
-    print(name, "lost:", Counter(record["attack"] for record in records if not record["present"]))
-    columns = suites | {attack: [attack] for attack in SHRINKING}
-    read = {
-        title: trials.tally(trials.outcomes(records, names)) for title, names in columns.items()
-    }
+    # Suites share some attacks, so each column counts the records of its own run alone.
+    slow = trials.measure(covers[::SLOW_STEP], suites["videoseal"] | suites["wild"], jobs)
+    for some in (records, slow):
+        print(name, "lost:", Counter(record["attack"] for record in some if not record["present"]))
+    read = {}
+    for title, names in (suites | {attack: [attack] for attack in SHRINKING}).items():
+        source = slow if title in ("videoseal", "wild") else records
+        read[title] = trials.tally(trials.outcomes(source, names))
     return seen, {"Covers": name} | read
 
 

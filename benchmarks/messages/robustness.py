@@ -18,15 +18,21 @@ SUITES = suites(None)
 RIVAGAN_BYTES, RIVAGAN_SUITES = 4, ("standard", "hard")
 
 
+def trial_of(library, length):
+    """Return how many bytes a library hides, and the names of the suites that it runs on."""
+    return (RIVAGAN_BYTES, RIVAGAN_SUITES) if library == peers.RIVAGAN.name else (length, SUITES)
+
+
 def summary(records, library, count, length):
     own = [record for record in records if record["mark"] == library]
+    size, names = trial_of(library, length)
     return {
         "Library": library,
         "Images": count,
-        "Bytes": RIVAGAN_BYTES if library == peers.RIVAGAN.name else length,
+        "Bytes": size,
         **trials.visibility(own),
         "Butteraugli": trials.mean(own, "Butteraugli", 2),
-    } | {name: trials.percentage(trials.outcomes(own, suite)) for name, suite in SUITES.items()}
+    } | {name: trials.percentage(trials.outcomes(own, SUITES[name])) for name in names}
 
 
 def losses(records):
@@ -45,7 +51,7 @@ def run(seed, cover, photos, libraries, length, psnr):
     """Return the records of one cover, for each library. None stands for hadawm."""
     records, members, metrics = [], suites(photos), perceptual.available()
     for name, peer in libraries.items():
-        size, names = (RIVAGAN_BYTES, RIVAGAN_SUITES) if peer == peers.RIVAGAN else (length, SUITES)
+        size, names = trial_of(name, length)
         mark = trials.carrier(seed, peer=peer, length=size, psnr=psnr)
         chosen = {title: attack for suite in names for title, attack in members[suite].items()}
         records += trials.trial(seed, cover, {name: mark}, chosen, metrics)
