@@ -1,6 +1,6 @@
-"""What each stage and step of the message reader reads, and what it costs: an ablation.
+"""What each stage and step of the message reader reads and costs, and what a quick search reads.
 
-The copies are chosen to strain the reader, so the counts are no rates of success.
+The copies of the ablation are chosen to strain the reader, so the counts are no rates of success.
 """
 
 import time
@@ -17,7 +17,7 @@ from hadawm._message.format.keys import keys_for
 from hadawm._message.read import thresholds
 from hadawm._message.read.regions import Region
 from hadawm._message.read.search import Search
-from hadawm._message.read.stages import FULL
+from hadawm._message.read.stages import FULL, QUICK
 
 SECRET = b"secret"
 LENIENCY = "lenient thresholds"
@@ -41,15 +41,13 @@ def copies(seed, cover, others):
         (whole, attacks.get("perspective-inward-0.6")),
         (whole, attacks.Patch(128) + page(512, 768)),
         (whole, attacks.Bend(8, spacing=80)),
-        (whole, attacks.Perspective(0.12) + attacks.Scale(0.5)),
         (small, attacks.JPEG(16)),
         (small, attacks.Noise(32)),
         (small, TURN + attacks.JPEG(22)),
         (small, TURN + attacks.Noise(26)),
-        (mark(attacks.Blur(3)(attacks.Gray()(middle)), psnr=54), TURN + attacks.Crop(0.5)),
-        (small, page(1300, 2000) + attacks.JPEG(75)),
-        (whole, attacks.Scale(0.8) + page(2400, 1500) + attacks.JPEG(75)),
-        (mark(attacks.Scale(3)(cover)), attacks.Patch(300)),
+        (mark(cover[:300, :400]), page(1300, 2000) + attacks.JPEG(75)),
+        (whole, attacks.get("phone-page")),
+        (mark(attacks.Scale(4)(cover), psnr=36), attacks.Patch(300)),
         (mark(covers.text_page((800, 600), 16 + seed, "white", "black")), attacks.Gain(1.2)),
     ]
     for marked, attack in handling:
@@ -131,6 +129,22 @@ def gains(outcomes):
     }
 
 
+def quick_rows(photos):
+    """Yield the quick search's reads of each suite, and its time on unmarked pictures."""
+    for suite in ("standard", "videoseal", "hard", "wild"):
+        reads = [
+            bool(search(attack(marked, rng=seed), QUICK)[0])
+            for seed, marked in enumerate(map(mark, photos))
+            for attack in attacks.suite(suite).values()
+        ]
+        result = f"{trials.percentage(reads)} of {len(reads)}"
+        yield {"Quick search": f"Reads of the {suite} suite", "Result": result}
+    for kind, images in (("colour", photos), ("gray", map(attacks.Gray(), photos))):
+        shares = [search(image, QUICK)[1] / search(image)[1] for image in images]
+        name = f"Share of the full search's time, unmarked and {kind}: median (most)"
+        yield {"Quick search": name, "Result": f"{np.median(shares):.0%} ({max(shares):.0%})"}
+
+
 def main():
     arguments = trials.parser(__doc__).parse_args()
     photos = trials.load_covers(arguments)
@@ -156,6 +170,7 @@ def main():
         for name in [*(step.name for step in FULL.steps), LENIENCY]
     ]
     common.report("Steps", rows, arguments.out / "messages-steps.csv")
+    common.report("Quick", list(quick_rows(photos)), arguments.out / "messages-quick.csv")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Search a folder of JPEGs for messages: by the command on one core and on two, and on Dask."""
+"""Search a folder of JPEGs for messages: by the command, fully and quickly, and on Dask."""
 
 import json
 import os
@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -47,11 +48,13 @@ def _collage(photos, width, height, rng):
     return np.asarray(page)
 
 
-def by_command(folder, cores):
+def by_command(folder, cores, flags=()):
     """Return path → message from ``hadawm extract -r``."""
     command = [sys.executable, "-m", "hadawm", "extract", "-r", folder, "--json", f"-j{cores}"]
     environment = os.environ | ONE_THREAD | {"HADAWM_SECRET": SECRET}
-    result = subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=False)
+    result = subprocess.run(
+        [*command, *flags], env=environment, stdout=subprocess.PIPE, check=False
+    )
     common.require(result.returncode in (0, 1), "the command reads every file")
     return {row["file"]: row.get("text") for row in map(json.loads, result.stdout.splitlines())}
 
@@ -84,6 +87,7 @@ def measure(folder, planted):
     alone = None
     for name, search, cores in [
         ("hadawm extract -r, one core", by_command, 1),
+        ("hadawm extract -r --quick, one core", partial(by_command, flags=["--quick"]), 1),
         ("hadawm extract -r, two cores", by_command, 2),
         ("a local Dask cluster, two cores", on_dask, 2),
     ]:

@@ -6,6 +6,7 @@ import numpy as np
 from PIL import Image
 from skimage import data
 
+import hadawm
 from benchmarks import common
 from benchmarks.messages.peers import BLIND_WATERMARK, DWT_DCT, HADAWM
 from hadawm import attacks
@@ -27,6 +28,9 @@ def measure(photo):
     for name, (library, image, expected) in reads.items():
         contenders[name] = partial(library.extract, image, len(PAYLOAD))
         common.require(contenders[name]() == expected, f"{library.name} is right on: {name}")
+    quick = partial(hadawm.extract_message, secret=HADAWM.secret, effort="quick")
+    common.require(quick(reads["rotated"][1]).data == PAYLOAD, "a quick search reads a turned copy")
+    contenders["quick"] = partial(quick, cover)
     _check_dwt_dct()
     for library in (HADAWM, BLIND_WATERMARK, DWT_DCT):
         contenders[library.name] = partial(library.embed, cover, PAYLOAD)
@@ -38,11 +42,13 @@ def measure(photo):
         ("Read, unmoved", "unchanged", "blind read", BLIND_WATERMARK, 300),
         ("Read, rotated by 30°", "rotated", "blind read", BLIND_WATERMARK, 20),
         ("Search an unmarked picture", "unmarked", "blind read", BLIND_WATERMARK, 2),
+        ('The same, with effort="quick"', "quick", "blind read", BLIND_WATERMARK, 8),
+        ("The same", "quick", "unmarked", HADAWM, 5),
     ]:
         yield {
             "Work": work,
             "Time": f"{1e3 * seconds[ours]:.3g} ms",
-            "Against": library.name,
+            "Against": "the full search" if library is HADAWM else library.name,
             "Times as fast": f"{seconds[theirs] / seconds[ours]:.3g}",
             "Target": target,
         }

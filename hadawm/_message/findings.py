@@ -107,10 +107,9 @@ def find_messages(
         index, payload = reading.key.secret_index, reading.payload
         identity = index, payload.data, payload.is_text
         rivals = [f.mask for other, f in found.items() if other[0] == index and other != identity]
-        known = found.get(identity)
-        mask = locate(reading, None if known is None else known.mask, rivals)
+        mask = locate(reading, rivals)
         search.claim(reading, mask)
-        if known is None:
+        if (known := found.get(identity)) is None:
             found[identity] = Finding(as_message(reading), index, mask)
         else:
             found[identity] = replace(known, mask=known.mask | mask)

@@ -101,7 +101,7 @@ def test_a_mark_is_followed_beyond_the_region_where_it_was_read():
 
 
 @pytest.mark.compiled
-def test_a_message_that_is_read_again_from_the_gaps_in_its_mask_keeps_its_place():
+def test_a_splice_of_two_secrets_in_a_picture_of_low_contrast_gives_each_its_place():
     cover = samples.photo((320, 640, 3))
     left, right = (embed_message(cover, name, f"hush {name}") for name in "ab")
     found = masks(np.hstack([left[:, :384], right[:, 384:]]), ["hush a", "hush b"])

@@ -17,21 +17,16 @@ from hadawm._message.read.regions import Region
 from hadawm._message.read.search import Mask, Reading
 
 
-def locate(reading: Reading, known: Mask | None, rivals: list[Mask]) -> Mask:
-    """Return the pixels that hold the message. `known` is its mask so far, if it was read before.
+def locate(reading: Reading, rivals: list[Mask]) -> Mask:
+    """Return the pixels that hold the message, outside the masks of others under its secret.
 
-    The `rivals` are the masks of other messages under its secret, and are left out. Two messages
-    correlate a little by chance, so a clear one could pass for a faint copy of the other.
+    Two messages under one secret correlate a little by chance, so a clear one could pass for a
+    faint copy of the other.
     """
     region, track = widen(reading.region, reading.track)
     whitened = tones.without_halftone(region).whiten(layers=reading.key.format.LAYERS)
     # The pilots are left out, since every message under this secret has them.
     data = reading.key.data(reading.payload)
-    if known is not None:
-        # If this reading comes from the gaps in that mask, they are too little to track by.
-        earlier = track._replace(weights=1 - region.outside([known]))
-        if earlier.fold(whitened).match(data) > thresholds.SAME_PIECE_MATCH:
-            track = track._replace(weights=np.maximum(track.weights, earlier.weights))
     # A mesh that bends can find a little of the mark anywhere, so a flat one goes first.
     free, evidence = region.outside(rivals), 0.0
     for bends in (False, True):

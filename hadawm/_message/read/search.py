@@ -50,8 +50,11 @@ class Stage(NamedTuple):
     name: str
     regions: Callable[[Region], list[Region]]
     read: Callable[[Search, Region], Reading | None]
-    looks_under_marks: bool = True
-    """Whether it seeks one secret's mark in the pixels where another secret's was found."""
+    looks_under_marks: bool = False
+    """Whether it seeks one secret's mark in the pixels where another secret's was found.
+
+    Before any other stage, the marks that were found are blanked and the search starts again.
+    """
 
 
 class Strategy(NamedTuple):

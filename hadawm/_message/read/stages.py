@@ -1,190 +1,125 @@
-"""The reader's strategy: its stages by name, the cheapest and likeliest first.
+"""The reader's strategy: `FULL` lists its stages by name, the cheapest and likeliest first.
 
-A stage says in which regions it looks, and which candidate poses it tries there. The benchmark
-``messages.stages`` measures what each one reads and costs.
+A stage says at which `scales` it looks, and which `candidates` for the pose it tries there. The
+benchmark ``messages.stages`` measures what each one reads and costs.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from typing import TypeAlias
+from collections.abc import Iterable, Sequence
 
-from hadawm._message.format.zooming import zoom_for
-from hadawm._message.read import matching, refining, thresholds, tones, unmoved
+from hadawm._message.read import matching, refining, scales, thresholds, unmoved
 from hadawm._message.read.pose import candidates
-from hadawm._message.read.pose.candidates import Candidate, Sweep
+from hadawm._message.read.pose.candidates import Candidate, Support, Sweep
 from hadawm._message.read.pose.channels import Channel
 from hadawm._message.read.regions import Region
 from hadawm._message.read.search import Reading, Search, Stage, Strategy
 
-_Read: TypeAlias = Callable[[Search, Region], Reading | None]
-
-# Sweeps for lattices. Periods span more than an octave, so that halving the picture skips none.
-WHOLE = Sweep(Channel.BOTH, (54, 136)), Sweep(Channel.LUMA, (54, 136))
-WHOLE_SHORT = Sweep(Channel.BOTH, (20, 62)), Sweep(Channel.LUMA, (20, 62))
+# The sweeps for lattices, tuned as the `thresholds` are. The periods of a whole region span more
+# than an octave, so that halving the picture skips none.
+WHOLE = _BOTH, _LUMA = Sweep(Channel.BOTH, (54, 136)), Sweep(Channel.LUMA, (54, 136))
+WHOLE_SHORT = _SHORT_BOTH, _SHORT_LUMA = (
+    Sweep(Channel.BOTH, (20, 62)),
+    Sweep(Channel.LUMA, (20, 62)),
+)
 # Within two or three periods, a slanted or bent picture is nearly affine.
-_WINDOWS = Sweep(Channel.BOTH, (54, 120), 13, 18), Sweep(Channel.LUMA, (54, 128), 16, 12)
-_PAGE_WINDOWS = Sweep(Channel.LUMA, (44, 100), 22, 9)
-_STRAIGHT_WINDOWS = Sweep(Channel.BOTH, (60, 128), 24, 6), Sweep(Channel.BOTH, (60, 128), 16, 15)
-
-
-def _as_marked(picture: Region) -> list[Region]:
-    """Return the picture at the zoom that a cover of its size gets."""
-    return [picture.shrunk(zoom_for(*picture.shape))]
-
-
-def _sections_as_marked(picture: Region) -> list[Region]:
-    return picture.split(zoom_for(*picture.shape))
-
-
-def _halvings(fewest: int, most: int) -> Callable[[Region], list[Region]]:
-    """Choose the regions of each halving of the picture that is cut into so many."""
-
-    def choose(picture: Region) -> list[Region]:
-        cuts = (picture.split(factor) for factor in picture.factors())
-        return [region for cut in cuts if fewest <= len(cut) <= most for region in cut]
-
-    return choose
-
-
-def _full_size(fewest: int, most: int) -> Callable[[Region], list[Region]]:
-    """Choose the regions of the picture at full size, if it is cut into so many."""
-
-    def choose(picture: Region) -> list[Region]:
-        cut = picture.split(1)
-        return cut if fewest <= len(cut) <= most else []
-
-    return choose
-
-
-def _overview(picture: Region) -> list[Region]:
-    """Return the largest halving of the picture that fits into one region."""
-    return sorted(_halvings(1, 1)(picture), key=lambda region: region.factor)[:1]
-
-
-def _large_overviews(picture: Region) -> list[Region]:
-    return [
-        region
-        for region in _halvings(1, 1)(picture)
-        if region.factor == 1 or region.area > thresholds.OUTLINE_AREA
-    ]
-
-
-def _crop_zooms(picture: Region) -> list[Region]:
-    """Return the picture at each zoom at which it is too small to show a lattice."""
-    least, most = thresholds.CROP_SIDES
-    zooms = range(2, thresholds.LARGEST_CROP_ZOOM + 1)
-    fitting = (zoom for zoom in zooms if least <= min(picture.shape) / zoom < most)
-    return [region for zoom in fitting for region in picture.split(zoom)]
-
-
-def _inks(picture: Region) -> list[Region]:
-    return [region for ink in tones.inks(picture) for region in _sections_as_marked(ink)]
-
-
-def _first(search: Search, region: Region, groups: Iterable[Iterable[Candidate]]) -> Reading | None:
-    whitened = search.whitened(region)
-    readings = (matching.read_along(search, region, whitened, group) for group in groups)
-    return next(filter(None, readings), None)
-
-
-def _lattices(*sweeps: Sweep) -> _Read:
-    """Read along the lattices that these sweeps find."""
-
-    def read(search: Search, region: Region) -> Reading | None:
-        whitened = search.whitened(region)
-        return _first(search, region, (candidates.lattices(whitened, sweep) for sweep in sweeps))
-
-    return read
-
-
-def _in_all_layers(in_both: Sweep, in_luma: Sweep) -> _Read:
-    """Read along the lattices in luma and chroma combined, or in luma if the region is gray."""
-
-    def read(search: Search, region: Region) -> Reading | None:
-        has_chroma = len(search.whitened(region)) == 2
-        return _lattices(in_both if has_chroma else in_luma)(search, region)
-
-    return read
-
-
-def _without_chroma(search: Search, region: Region) -> Reading | None:
-    if len(search.whitened(region)) == 1:
-        return None  # The stages before have read a gray region's luma.
-    is_overview = [region] == _overview(search.picture)
-    return _lattices(WHOLE[1], *[WHOLE_SHORT[1]] * is_overview)(search, region)
+_WINDOWS = (
+    Sweep(Channel.BOTH, (54, 120), window=13, most_windows=18),
+    Sweep(Channel.LUMA, (54, 128), window=16, most_windows=12),
+)
+_PAGE_WINDOWS = (Sweep(Channel.LUMA, (44, 100), window=22, most_windows=9),)
+_OUTLINE_WINDOWS = (
+    Sweep(Channel.BOTH, (60, 128), window=24, most_windows=6),
+    Sweep(Channel.BOTH, (60, 128), window=16, most_windows=15),
+)
 
 
 def _upright(search: Search, region: Region) -> Reading | None:
+    """Read a copy that was cropped, mirrored or turned by quarters."""
     # A change of hue can turn chroma against luma, so chroma gets one try alone.
     guesses = candidates.upright(search.whitened(region), search.formats, tuple(Channel))
     if region.area < thresholds.TINY_AREA:
-        guesses = (guess._replace(support=candidates.Support.STRONG) for guess in guesses)
-    return _first(search, region, [guesses])
+        guesses = (guess._replace(support=Support.STRONG) for guess in guesses)
+    return _read(search, region, [guesses])
 
 
-def _enlarged_crop(search: Search, region: Region) -> Reading | None:
-    return _first(search, region, [candidates.upright(search.whitened(region), search.formats)])
+def _lattice(search: Search, region: Region) -> Reading | None:
+    """Read a copy that was scaled, turned, stretched or sheared."""
+    return _sweep(search, region, [_BOTH if _has_chroma(search, region) else _LUMA])
+
+
+def _short_lattice(search: Search, region: Region) -> Reading | None:
+    """Read such a copy that was shrunk to between a quarter and two thirds."""
+    return _sweep(search, region, [_SHORT_BOTH if _has_chroma(search, region) else _SHORT_LUMA])
+
+
+def _luma_lattice(search: Search, region: Region) -> Reading | None:
+    """Read either of those in a colour picture whose chroma was spoilt by compression."""
+    if not _has_chroma(search, region):
+        return None
+    is_largest = region in scales.largest_uncut(search.picture)
+    return _sweep(search, region, [_LUMA, _SHORT_LUMA] if is_largest else [_LUMA])
 
 
 def _sections(search: Search, region: Region) -> Reading | None:
+    """Read a copy that is part of a large picture, such as a screenshot."""
     # Only full size needs short periods. At any other, they are long in the next larger halving.
-    sweeps = WHOLE + WHOLE_SHORT if region.factor == 1 else WHOLE
-    return _lattices(*sweeps)(search, region)
-
-
-def _many_sections(search: Search, region: Region) -> Reading | None:
-    luma = search.whitened(region, layers=1)
-    return matching.read_along(search, region, luma, candidates.lattices(luma, WHOLE[1]))
+    return _sweep(search, region, WHOLE + WHOLE_SHORT if region.factor == 1 else WHOLE)
 
 
 def _pieces(search: Search, region: Region) -> Reading | None:
-    return _first(search, region, [candidates.pieces(search.whitened(region), search.formats)])
+    """Read a small, upright piece that was pasted into another picture."""
+    return _read(search, region, [candidates.pieces(search.whitened(region), search.formats)])
 
 
 def _outline(search: Search, region: Region) -> Reading | None:
-    whitened = search.whitened(region)
-    return _first(
-        search, region, candidates.straightened(region, whitened, WHOLE, _STRAIGHT_WINDOWS)
-    )
+    """Read a print or a screen that was photographed at a slant."""
+    groups = candidates.straightened(region, search.whitened(region), WHOLE, _OUTLINE_WINDOWS)
+    return _read(search, region, groups)
+
+
+def _windows(search: Search, region: Region) -> Reading | None:
+    """Read a copy that is bent, or slanted with no outline in view."""
+    return _sweep(search, region, _WINDOWS)
+
+
+def _page_windows(search: Search, region: Region) -> Reading | None:
+    """Read a copy that is too small a part of its section to show in the whole of it."""
+    return _sweep(search, region, _PAGE_WINDOWS)
+
+
+def _many_sections(search: Search, region: Region) -> Reading | None:
+    """Read a copy that is part of a very large picture. Only luma is affordable."""
+    luma = search.whitened(region, layers=1)
+    return matching.read_along(search, region, luma, candidates.lattices(luma, _LUMA))
+
+
+def _enlarged_crop(search: Search, region: Region) -> Reading | None:
+    """Read a small crop of a large cover, whose tile is enlarged."""
+    return _read(search, region, [candidates.upright(search.whitened(region), search.formats)])
 
 
 def _ink(search: Search, region: Region) -> Reading | None:
-    return _upright(search, region) or _lattices(WHOLE[1])(search, region)
+    """Read a brightened page. Clipping erases the mark from white paper, but not from the ink."""
+    return _upright(search, region) or _sweep(search, region, [_LUMA])
 
-
-_FEW, _MOST = thresholds.FEW_SECTIONS, thresholds.MOST_SECTIONS
 
 FULL = Strategy(
     (
-        # Compressed, filtered or recoloured, but with every pixel in its place.
-        Stage("unmoved", _as_marked, unmoved.read),
-        # Cropped, mirrored or turned by quarters.
-        Stage("upright", _sections_as_marked, _upright),
-        # Scaled, turned, stretched or sheared.
-        Stage("lattice", _halvings(1, 1), _in_all_layers(*WHOLE)),
-        # The same, and shrunk to between a quarter and two thirds.
-        Stage("short lattice", _overview, _in_all_layers(*WHOLE_SHORT)),
-        # Either of these, with the chroma lost to compression.
-        Stage("luma lattice", _halvings(1, 1), _without_chroma),
-        # Part of a large picture, such as a screenshot.
-        Stage("sections", _halvings(2, _FEW), _sections),
-        # A small, upright piece within another picture.
-        Stage("pieces", _full_size(1, _FEW), _pieces, looks_under_marks=False),
-        # A print or a screen that was photographed at a slant.
-        Stage("outline", _large_overviews, _outline),
-        # Bent, or slanted with no outline in view.
-        Stage("windows", _halvings(1, 2), _lattices(*_WINDOWS)),
-        # A small part of a page.
-        Stage("page windows", _full_size(3, _FEW), _lattices(_PAGE_WINDOWS)),
-        # Part of a very large picture.
-        Stage("many sections", _halvings(_FEW + 1, _MOST), _many_sections),
-        # In its place, and nearly erased.
-        Stage("faint", _as_marked, unmoved.read_faint),
-        # A small crop of a large cover, whose tile is enlarged.
-        Stage("enlarged crop", _crop_zooms, _enlarged_crop),
-        # A brightened page. Clipping erases the mark from white paper, but not from the ink.
-        Stage("ink", _inks, _ink),
+        Stage("unmoved", scales.as_marked, unmoved.read, looks_under_marks=True),
+        Stage("upright", scales.as_marked_in_sections, _upright, looks_under_marks=True),
+        Stage("lattice", scales.uncut, _lattice, looks_under_marks=True),
+        Stage("short lattice", scales.largest_uncut, _short_lattice, looks_under_marks=True),
+        Stage("luma lattice", scales.uncut, _luma_lattice, looks_under_marks=True),
+        Stage("sections", scales.few_sections, _sections, looks_under_marks=True),
+        Stage("pieces", scales.full_size, _pieces),
+        Stage("outline", scales.uncut_with_detail, _outline),
+        Stage("windows", scales.uncut_or_in_two, _windows),
+        Stage("page windows", scales.page, _page_windows),
+        Stage("many sections", scales.many_sections, _many_sections),
+        Stage("faint", scales.as_marked, unmoved.read_faint),
+        Stage("enlarged crop", scales.crop_zooms, _enlarged_crop),
+        Stage("ink", scales.inks, _ink),
     ),
     refining.STEPS,
 )
@@ -192,3 +127,21 @@ FULL = Strategy(
 QUICK = FULL.only("unmoved", "upright", "lattice", "short lattice", "direct", "homography")
 
 EFFORTS = {"full": FULL, "quick": QUICK}
+
+
+def _has_chroma(search: Search, region: Region) -> bool:
+    return len(search.whitened(region)) == 2
+
+
+def _sweep(search: Search, region: Region, sweeps: Sequence[Sweep]) -> Reading | None:
+    """Return the first reading along the lattices that these sweeps find."""
+    whitened = search.whitened(region)
+    return _read(search, region, (candidates.lattices(whitened, sweep) for sweep in sweeps))
+
+
+def _read(search: Search, region: Region, groups: Iterable[Iterable[Candidate]]) -> Reading | None:
+    """Return the first reading along these groups of candidates, which are ranked separately."""
+    for group in groups:
+        if reading := matching.read_along(search, region, search.whitened(region), group):
+            return reading
+    return None

@@ -118,9 +118,12 @@ DARKEST_INK = 0.01
 """The quantile of the dark pixels that counts as the darkest. The minimum could be a stray one."""
 INK_LEVELS = 4, 16
 """Gray levels above the darkest ink that still count as ink, strictly and less so. Tuned."""
-TONE_LEVELS, ON_TONES, LEAST_TONE = 24, 0.9, 0.1
-"""In a halftone, this share of the pixels lie within so many gray levels of one of two tones, and
-each tone has the last share or more. The levels are several times a mark's amplitude."""
+TONE_LEVELS, ON_TONES = 24, 0.9
+"""In a halftone, this share of the pixels lie within so many gray levels of one of two tones. That
+is several times a mark's amplitude."""
+LEAST_TONE, LEAST_TONE_GAP = 0.1, 4 * TONE_LEVELS
+"""Each tone has this share of the pixels, and they lie so many gray levels apart. Otherwise a page,
+or a photograph of low contrast, would pass for a halftone."""
 
 # Lattices (`candidates`, `lattice`). A score is the autocorrelation at a lattice's points, in
 # standard deviations of chance. Its excess is what it has over the best score that chance gives.
@@ -249,8 +252,6 @@ KNOT_SPACING, MOST_KNOTS = 0.75, 15
 
 MASK_MARGIN = 800
 """Pixels of its region by which a mark is followed beyond it."""
-SAME_PIECE_MATCH = 10.0
-"""Standard deviations by which a known mask matches a new pose, if both are of one piece."""
 MASK_SHARE = (2, 6), (0.45, 0.33)
 """Two mean matches in nats, and the share of its expected match that a cell must show at each."""
 TOWARDS_MEAN = 0.3

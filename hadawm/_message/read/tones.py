@@ -67,6 +67,8 @@ def without_halftone(region: Region) -> Region:
     if min(dark.size, light.size) < thresholds.LEAST_TONE * levels.size:
         return region
     halftone = _Halftone(float(np.median(dark)), float(np.median(light)))
+    if halftone.light - halftone.dark < thresholds.LEAST_TONE_GAP:
+        return region
     on_a_tone = np.abs(halftone(levels, 255)) < thresholds.TONE_LEVELS
     return replace(region, residual=halftone) if on_a_tone.mean() > thresholds.ON_TONES else region
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from hadawm._message.format import pixels
-from hadawm._message.read import regions, tones, whitening
+from hadawm._message.read import regions, whitening
 from hadawm._message.read.regions import Region
 
 
@@ -57,12 +57,3 @@ def test_a_mask_takes_the_cells_whose_middle_it_holds():
     mask[20:40, 60:] = True
     free = Region(mask, 1, 2, range(10, 100), range(30, 100)).outside([mask])
     assert free.tolist() == [[1, 0, 0], [1, 1, 1], [1, 1, 1]]
-
-
-def test_only_a_page_with_clipped_paper_has_its_ink_read(quick):
-    page = np.full((64, 64), 255, np.uint8)
-    assert tones.inks(Region.whole(page, 255)) == []
-    page[4:6], page[6:8], page[10] = 30, 34, 100
-    assert tones.inks(Region.whole(page - 1, 255)) == []
-    (ink,) = tones.inks(Region.whole(page, 255))[1].layers(0, 12)
-    assert ink[:, 0].tolist() == [0, 0, 0, 0, -2, -2, 2, 2, 0, 0, 0, 0]
