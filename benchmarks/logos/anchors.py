@@ -116,7 +116,7 @@ def cases(covers):
         yield {"Handling": name, **case_row(marks, case)}
 
 
-def kinds(sets):
+def cover_kinds(sets):
     """Yield a row for each set of covers and its case."""
     for name, (covers, case) in sets.items():
         marks = mark(covers)
@@ -130,29 +130,23 @@ def suites(covers):
     marks = mark(covers)
     for name, target in SUITES.items():
         chosen = marks[:: 3 if name in SLOW_SUITES else 1]
-        outcomes = {
-            label: [_outcome(attack(each.image, rng=n), each.key) for n, each in enumerate(chosen)]
+        verdicts = {
+            label: [
+                hadawm.verify(attack(image, rng=seed), LOGO, key)
+                for seed, (_, key, image) in enumerate(chosen)
+            ]
             for label, attack in attacks.suite(name).items()
         }
-        lost = {label: sum(not found for _, found in each) for label, each in outcomes.items()}
-        anchored, present = np.concatenate(list(outcomes.values())).T
+        every = [verdict for each in verdicts.values() for verdict in each]
+        lost = {label: sum(not verdict for verdict in each) for label, each in verdicts.items()}
         yield {
             "Suite": name,
-            "Copies": len(present),
-            "Anchor found": f"{anchored.mean():.1%}",
-            "Logo found": f"{present.mean():.1%}",
+            "Copies": len(every),
+            "Anchor found": f"{np.mean([verdict.anchored for verdict in every]):.1%}",
+            "Logo found": f"{np.mean([verdict.present for verdict in every]):.1%}",
             "Lost": ", ".join(f"{label} ({count})" for label, count in lost.items() if count),
             "Target": target,
         }
-
-
-def _outcome(copy, key):
-    """Return whether the anchor is found, and whether the logo is."""
-    try:
-        verdict = hadawm.verify(copy, LOGO, key)
-    except ValueError:  # With no anchor, the copy is too small for the logo's blocks.
-        return False, False
-    return verdict.anchored, verdict.present
 
 
 def schemes(covers):
@@ -238,7 +232,7 @@ def main():
             sets[name] = [image[..., :3] for image in common.load_images(folder).values()], SHARED
     parts = {
         "cases": cases(covers),
-        "covers": kinds(sets),
+        "covers": cover_kinds(sets),
         "suites": suites(covers),
         "schemes": schemes(covers[::2]),
         "false": false_alarms(covers),

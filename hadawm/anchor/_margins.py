@@ -11,13 +11,13 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from hadawm._base.bands import over_bands
 from hadawm._base.images import Image
 from hadawm._message.format import pixels
 from hadawm.anchor import _thresholds
 from hadawm.anchor._geometry import Matrix, apply, corners, scaling
 
 _MOST_PIXELS = 1_000_000  # a larger picture is shrunk for this
+_TINY = 1e-12
 
 
 def remove_margin(image: Image, white: float, matrix: Matrix, mask: NDArray[np.bool_]) -> None:
@@ -25,23 +25,17 @@ def remove_margin(image: Image, white: float, matrix: Matrix, mask: NDArray[np.b
     outline = np.sort(apply(matrix, corners(image.shape)), axis=0)
     if np.allclose(outline, np.sort(corners(mask.shape), axis=0)):
         return  # The picture is the whole cover, even if compression has left its edges plain.
-    sides = _hull(image, white) @ np.linalg.inv(matrix)
+    a, b, c = (_hull(image, white) @ np.linalg.inv(matrix)).T
     height, width = mask.shape
-    # In each row, a side with a negative x is a least x, and one with a positive x a greatest.
-    slopes = np.where(sides[:, 0] == 0, 1e-12, sides[:, 0])
-    limits = -(np.outer(np.arange(height), sides[:, 1]) + sides[:, 2]) / slopes
-    first = limits.max(axis=1, where=slopes < 0, initial=-np.inf)[:, None]
-    last = limits.min(axis=1, where=slopes > 0, initial=np.inf)[:, None]
-    x = np.arange(width)
-
-    def trimmed(start: int, stop: int) -> NDArray[np.bool_]:
-        return np.asarray(mask[start:stop] & (first[start:stop] <= x) & (x <= last[start:stop]))
-
-    kept = sum(over_bands(lambda *rows: np.count_nonzero(trimmed(*rows)), height, width))
-    if kept < (1 - _thresholds.LEAST_MARGIN) * np.count_nonzero(mask):
-        over_bands(
-            lambda start, stop: np.copyto(mask[start:stop], trimmed(start, stop)), height, width
-        )
+    # Where each side crosses each row. Those with a negative a bound it on the left.
+    crossings = -(np.outer(np.arange(height), b) + c) / np.where(a == 0, _TINY, a)
+    starts = np.ceil(crossings.max(axis=1, where=a < 0, initial=0)).clip(0, width)
+    stops = np.ceil(crossings.min(axis=1, where=a >= 0, initial=width)).clip(0, width)
+    rows = list(zip(mask, starts.astype(int), stops.astype(int), strict=True))
+    inside = sum(np.count_nonzero(row[start:stop]) for row, start, stop in rows)
+    if inside < (1 - _thresholds.LEAST_MARGIN) * np.count_nonzero(mask):
+        for row, start, stop in rows:
+            row[:start] = row[stop:] = False
 
 
 def _hull(image: Image, white: float) -> NDArray[np.float64]:
@@ -54,6 +48,6 @@ def _hull(image: Image, white: float) -> NDArray[np.float64]:
     (rows,) = np.nonzero(varies.any(axis=1))
     first, last = varies[rows].argmax(axis=1), varies.shape[1] - varies[rows, ::-1].argmax(axis=1)
     points = np.column_stack([np.concatenate([first, last]), np.tile(rows, 2)])
-    return np.asarray(
-        ConvexHull(apply(scaling(factor, factor), points)).equations - [0, 0, factor / 2]
-    )
+    sides = ConvexHull(apply(scaling(factor, factor), points)).equations
+    # The points are the centres of pixels, which reach half a pixel further.
+    return np.asarray(sides - [0, 0, factor / 2])

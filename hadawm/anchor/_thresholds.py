@@ -27,7 +27,11 @@ CORNER_MISFIT = 20.0
 
 
 class Penalty:
-    """What each kind of move adds to its misfit. A free parameter takes 1 off that, on average."""
+    """What each kind of move adds to its misfit. The rarer and the freer a kind, the more.
+
+    By chance, each free parameter lowers the misfit by about 1. With 5 for each, a freer kind
+    beats the true, simpler one in about one picture in 100.
+    """
 
     WHOLE_PIXELS = -30.0
     """So far ahead that an unaltered picture always comes back exactly."""
