@@ -13,8 +13,8 @@ from PIL import Image as Pillow
 from hadawm._base.checks import SIDES, Argument, Phrase, Size, as_integer
 from hadawm._base.files import PathLike, as_path
 from hadawm._base.images import LUMA, Image, as_image, channels, colour_channels, peak
-from hadawm.io._reading import read_one
-from hadawm.io._source import MAX_PIXELS, File, name_of
+from hadawm.io._formats import TIFF
+from hadawm.io._source import MAX_PIXELS, File, as_frame, opened
 
 _Shades = NDArray[np.float32]
 
@@ -71,8 +71,13 @@ def read_watermark(
            [1, 1, 1, 1, 1, 1, 1, 1]])
     """
     wanted = None if shape is None else _as_shape(shape)
-    image = read_one(path, frame, max_pixels, band=False)
-    shades = _shades(as_image(name_of("path", path, "read"), image))
+    frame = as_frame(frame)
+    with opened("path", path, max_pixels) as source:
+        index = source.index(frame)
+        image = next(source.frames(index))
+        if source.format is TIFF and source.metadata(index).band:
+            image = image[..., : colour_channels(image)]
+    shades = _shades(as_image(source.name, image))
     white = _split(shades if wanted is None else _scaled(shades, wanted))
     if wanted is None:
         return white

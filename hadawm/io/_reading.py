@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from hadawm._base.checks import as_integer
-from hadawm._base.images import Image, colour_channels
-from hadawm.io._formats import TIFF
-from hadawm.io._source import MAX_PIXELS, File, opened
+from hadawm._base.images import Image
+from hadawm.io._source import MAX_PIXELS, File, as_frame, opened
 
 
 def read_image(
@@ -47,7 +45,9 @@ def read_image(
     >>> image.shape, int(image.max())
     ((2, 3, 3), 1000)
     """
-    return read_one(path, frame, max_pixels, band=True)
+    frame = as_frame(frame)
+    with opened("path", path, max_pixels) as source:
+        return next(source.frames(source.index(frame)))
 
 
 def read_frames(path: File, *, max_pixels: int | None = MAX_PIXELS) -> Iterator[Image]:
@@ -71,25 +71,5 @@ def read_frames(path: File, *, max_pixels: int | None = MAX_PIXELS) -> Iterator[
     >>> [page.shape for page in hadawm.io.read_frames("pages.tif")]
     [(4, 6), (2, 2, 3)]
     """
-    with opened("path", path, _as_limit(max_pixels)) as source:
+    with opened("path", path, max_pixels) as source:
         yield from source.frames(0)
-
-
-def read_one(path: File, frame: int | None, max_pixels: int | None, *, band: bool) -> Image:
-    """Return one frame, with or without a TIFF's extra channel that is not alpha."""
-    frame = as_frame(frame)
-    with opened("path", path, _as_limit(max_pixels)) as source:
-        index = source.index(frame)
-        image = next(source.frames(index))
-        if not band and source.format is TIFF and source.metadata(index).band:
-            return image[..., : colour_channels(image)]
-        return image
-
-
-def as_frame(frame: int | None) -> int | None:
-    """Return a checked ``frame=`` argument."""
-    return None if frame is None else as_integer("frame", frame, least=0)
-
-
-def _as_limit(max_pixels: int | None) -> int | None:
-    return None if max_pixels is None else as_integer("max_pixels", max_pixels, least=1)

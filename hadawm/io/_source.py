@@ -1,24 +1,20 @@
 """An image file open for reading, and the refusals that all formats share."""
 
-from __future__ import annotations
-
 import errno
 import io
 import os
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from typing import IO, BinaryIO, TypeAlias, cast
 
 import numpy as np
 from PIL import Image as Pillow
 
-from hadawm._base.checks import Argument, Phrase
+from hadawm._base.checks import Argument, Phrase, as_integer
 from hadawm._base.files import PathLike, as_path
 from hadawm._base.images import Image
-from hadawm.io._codecs import codec
-from hadawm.io._codecs.reader import Reader, RefusalError
+from hadawm.io._codecs import Reader, RefusalError, codec
 from hadawm.io._formats import SIGNATURE_BYTES, format_of_content
 from hadawm.io._metadata.record import Metadata
 from hadawm.io._orientation import lies_as_stored, upright
@@ -35,9 +31,9 @@ class Source:
         self.name = name
         self.format = format_of_content(name, file.read(SIGNATURE_BYTES))
         file.seek(0)
-        reader = codec(self.format).File
+        reader: type[Reader] = codec(self.format).File
         with self._explained():
-            self._reader: Reader = reader(file, max_pixels)
+            self._reader = reader(file, max_pixels)
         self.count = self._reader.count
 
     def index(self, frame: int | None) -> int:
@@ -61,8 +57,7 @@ class Source:
     def metadata(self, index: int) -> Metadata:
         """Return the metadata of a frame, without decoding it."""
         with self._explained():
-            found = self._reader.metadata(index)
-            return replace(found, notes=(*found.notes, *self._reader.appended()))
+            return self._reader.metadata(index)
 
     def stored(self, index: int, *, reduced: bool = False) -> Image | None:
         """Return a frame as it is stored, or nothing. The caller may have had another decoder."""
@@ -109,6 +104,8 @@ class Source:
 @contextmanager
 def opened(argument: str, value: File, max_pixels: int | None = MAX_PIXELS) -> Iterator[Source]:
     """Open a local file, or take all that a binary file object holds."""
+    if max_pixels is not None:
+        max_pixels = as_integer("max_pixels", max_pixels, least=1)
     name = name_of(argument, value, "read")
     if not isinstance(value, str | os.PathLike):
         yield Source(name, io.BytesIO(_content(argument, cast(BinaryIO, value))), max_pixels)
@@ -120,6 +117,11 @@ def opened(argument: str, value: File, max_pixels: int | None = MAX_PIXELS) -> I
         raise OSError(code, "Not a regular file", name)
     with path.open("rb") as file:
         yield Source(name, file, max_pixels)
+
+
+def as_frame(frame: int | None) -> int | None:
+    """Return a checked ``frame=`` argument."""
+    return None if frame is None else as_integer("frame", frame, least=0)
 
 
 def name_of(argument: str, value: object, method: str) -> str:

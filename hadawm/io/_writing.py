@@ -20,8 +20,7 @@ from hadawm.io._formats import BY_SUFFIX, GIF, JPEG, TIFF, WEBP, format_of_name
 from hadawm.io._metadata.losses import Note
 from hadawm.io._metadata.record import Metadata, describing, held_by
 from hadawm.io._orientation import View, upright
-from hadawm.io._reading import as_frame
-from hadawm.io._source import File, Source, name_of, opened
+from hadawm.io._source import File, Source, as_frame, name_of, opened
 
 
 def write_image(
@@ -139,9 +138,7 @@ def write_frames(
 class _Copy:
     """A file in the making, with notes on all in which it falls short of its source."""
 
-    def __init__(
-        self, path: File, format_: str | None, gps: bool, report: Callable[[str], object] | None
-    ) -> None:
+    def __init__(self, path: File, format_: str | None, gps: bool, report: Note | None) -> None:
         self.name = name_of("path", path, "write")
         self.suffix = _suffix(path, self.name, format_)
         self.format = BY_SUFFIX[self.suffix]

@@ -24,6 +24,8 @@ def heic(*images, **options):
         mode = {1: "L", 3: "RGB", 4: "RGBA"}[np.atleast_3d(image).shape[2]]
         mode += ";16" if image.itemsize == 2 else ""
         heif.add_frombytes(mode, image.shape[1::-1], image.tobytes())
+    # Older versions name no colour space unless they are given one.
+    options = {"color_primaries": 1, "transfer_characteristics": 13} | options
     heif.save(file, quality=95, enc_params={"preset": "ultrafast"}, **options)
     return file.getvalue()
 

@@ -104,7 +104,7 @@ def test_the_tiles_of_a_grid_are_its_own(read, copy, notes):
 )
 def test_pictures_that_serve_the_primary_one(copy, notes, purpose, link, what):
     other = coded(box(b"auxC", bytes(4), purpose, b"\0"))
-    copy(container([coded(), other], 1, [(link, 2, 1)]), "png")
+    copy(container([coded(colours(1, 13)), other], 1, [(link, 2, 1)]), "png")
     assert notes == ["left out " + what.format(len(other[1]))]
 
 
@@ -116,8 +116,25 @@ def test_a_gain_map_does_not_lend_its_colours(copy, notes):
 
 def test_properties_that_are_not_carried(copy, notes):
     properties = [box(b"pasp", struct.pack(">II", 4, 3)), box(b"acme", b"xyz")]
-    copy(container([coded(*properties)], 1), "png")
+    copy(container([coded(colours(1, 13), *properties)], 1), "png")
     assert notes == ["left out the HEIF box 'acme' (3 bytes)", "left out the pixels' aspect ratio"]
+
+
+def test_colours_that_only_the_stream_may_name_are_not_passed_over(copy, notes):
+    copy(container([coded()], 1), "png")
+    assert notes == ["took the colours for sRGB, as the container names no colour space"]
+
+
+def test_an_appended_video_does_not_lend_its_boxes(copy, notes):
+    video = box(b"ftyp", b"mp42", bytes(4)) + box(b"meta", bytes(4)) + box(b"moov")
+    assert b"cICP\x0c\x0d" in copy(container([coded(colours(12, 13))], 1) + video, "png")
+    assert notes == ["left out the video track"]
+
+
+def test_data_that_is_no_item_s(copy, notes):
+    padded = container([coded(colours(1, 13))], 1) + box(b"free", bytes(5000))
+    copy(padded + box(b"mdat", b"v" * 9000), "png")
+    assert notes == ["left out other data in the file (9,000 bytes)"]
 
 
 @pytest.mark.parametrize("encode", [heic, avif])

@@ -1,6 +1,7 @@
 """Whatever a source holds and its copy does not is reported, by its name or its kind and size."""
 
 import io
+import re
 import struct
 
 import numpy as np
@@ -79,12 +80,18 @@ LOSSES = {
     ],
     "the JPEG segment 'APP2 ICC_PROFILE' (6 bytes)": [jpeg_with(0xE2, b"ICC_PROFILE\0\1\2half")],
     f"the JPEG segment 'APP1 Exif' ({len(EXIF) - 9} bytes)": [with_segments(JPEG, EXIF, EXIF)],
-    "the damaged EXIF (4 bytes)": [png_with(b"eXIf", b"junk")],
-    "a damaged part of the EXIF": [png_with(b"eXIf", b"II*\0\x08\0\0\0\xff\xff")],
+    "the damaged EXIF (10 bytes)": [
+        png_with(b"eXIf", b"just junk!"),
+        png_with(b"eXIf", b"II*\0\x08\0\0\0\xff\xff"),
+    ],
+    "a damaged part of the EXIF": [png_with(b"eXIf", b"II*\0\x08\0\0\0\0\0\xff\0\0\0")],
     "the TIFF tag 34853 GPSInfo (4 bytes)": [
         png_with(b"eXIf", struct.pack("<4sIHHHIII", b"II*", 8, 1, 34853, 4, 1, 999, 0))
     ],
-    "the thumbnail": [jpeg_with(0xE0, b"JFXX\0\x10...")],
+    "the thumbnail": [
+        jpeg_with(0xE0, b"JFXX\0\x10..."),
+        png_with(b"eXIf", struct.pack("<4sIHHHIII", b"II*", 8, 1, 513, 4, 1, 26, 0) + JPEG),
+    ],
     "the content credentials (C2PA)": [
         jpeg_with(0xEB, b"JP\0\1jumbc2pa", b"JP\0\1more"),
         png_with(b"caBX", b"manifest"),
@@ -129,6 +136,50 @@ def test_each_loss_is_named(copy, notes, data, what):
 def test_a_plain_file_loses_nothing(copy, notes, name):
     copy(saved(noise(3), name) + bytes(7), "png")
     assert notes == []
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda run: tiff_with() + run,
+        lambda run: tiff_with(bigtiff=True, tile=(16, 16), compression="zlib") + run,
+        lambda run: jpeg_with(0xE1, oriented(1).tobytes() + run),
+        lambda run: JPEG[:20] + run + JPEG[20:],
+    ],
+    ids=["TIFF", "BigTIFF", "EXIF", "JPEG"],
+)
+def test_a_long_run_of_bytes_that_nothing_points_to(copy, notes, make):
+    copy(make(b"x" * 1000), "png")
+    assert notes == []
+    copy(make(b"x" * 9500), "png")
+    (note,) = notes
+    assert re.fullmatch(r"left out other data in the file \(9,[45]\d\d bytes\)", note)
+
+
+@pytest.mark.parametrize("options", [{}, {"truncate": True}])
+def test_the_pages_and_long_tags_of_a_tiff_are_no_other_data(path, notes, options):
+    stack, tags = noise(5, size=(80, 80)).transpose(2, 0, 1), [(315, "s", 0, "Zoe " * 9000)]
+    tifffile.imwrite(path, stack, photometric="minisblack", extratags=tags, **options)
+    for _ in range(2):
+        write_frames(path, stack, like=path, report=notes.append)
+    assert not [note for note in notes if "other data" in note]
+
+
+@pytest.mark.parametrize("suffix", ["tif", "webp"])
+def test_two_resolutions_where_only_one_fits(copy, notes, suffix):
+    exif = oriented(1)
+    exif[Base.XResolution] = exif[Base.YResolution] = 300.25
+    data = copy(saved(noise(3), "JPEG", exif=exif, dpi=(300, 300)), suffix)
+    assert (opened(data).getexif()[Base.XResolution], notes) == (300.25, [])
+    data = copy(saved(noise(3), "JPEG", exif=exif, dpi=(72, 72)), suffix)
+    assert opened(data).getexif()[Base.XResolution] == 72
+    assert notes == ["left out EXIF's resolution, which differs from that of the file's header"]
+
+
+@pytest.mark.parametrize(("name", "body"), [(b"cLLI", b"12345678"), (b"cICP", b"\1\x0d\0\0")])
+def test_light_levels_and_a_narrow_range_are_not_plain_srgb(copy, notes, name, body):
+    copy(png_with(name, body), "jpg")
+    assert notes == ["left out the gamma and primaries, which JPEG cannot hold"]
 
 
 def test_a_comment_in_pnm_carries_over(copy):

@@ -116,7 +116,7 @@ def test_memory_is_asked_for_before_a_decoder_that_would_hide_its_lack(
         raise MemoryError
 
     asked, data = [], saved(noise(3), format_, **options)
-    monkeypatch.setattr("hadawm.io._codecs.reader.np", SimpleNamespace(empty=exhausted, uint8=None))
+    monkeypatch.setattr("hadawm.io._codecs.np", SimpleNamespace(empty=exhausted, uint8=None))
     with pytest.raises(MemoryError, match="not enough memory"):
         read(data)
     assert asked == [13 * 18 * (10 if format_ == "JPEG" else 8)]

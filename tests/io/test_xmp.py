@@ -118,6 +118,16 @@ def test_only_the_largest_properties_leave_a_jpeg_s_standard_packet(copy):
     assert "é" * 30_000 in extension.attrib.values()
 
 
+@pytest.mark.parametrize(
+    "rest",
+    [[" " * 70_000], ["", f"><dc:a>{'a' * 70_000}</dc:a>", "><dc:a>a</dc:a>"]],
+    ids=["padding", "a name that is used twice"],
+)
+def test_a_notice_is_not_taken_for_the_largest_property(copy, rest):
+    (standard,) = app1(copy(png_with(RIGHTS + rest[0], *rest[1:]), "jpg"), XMP_PREFIX)
+    assert b"<dc:rights>" in standard
+
+
 def test_a_damaged_extension_does_not_take_the_notice_with_it(copy, notes):
     digest = hashlib.md5(b"<cut").hexdigest()
     pointer = f' xmlns:n="http://ns.adobe.com/xmp/note/" n:HasExtendedXMP="{digest}"'
@@ -128,10 +138,13 @@ def test_a_damaged_extension_does_not_take_the_notice_with_it(copy, notes):
 
 
 @pytest.mark.parametrize("orientation", [1, 3, 6])
-def test_regions_stay_only_while_they_fit(copy, notes, orientation):
+@pytest.mark.parametrize(
+    "space",
+    ["http://www.metadataworkinggroup.com/schemas/regions/", "http://ns.acdsee.com/regions/"],
+)
+def test_regions_stay_only_while_they_fit(copy, notes, orientation, space):
     exif = oriented(orientation)
     exif[0x8769] = {0x9214: (5, 6, 2, 2)}
-    space = "http://www.metadataworkinggroup.com/schemas/regions/"
     regions = packet(f'><r:Regions xmlns:r="{space}">Zoe</r:Regions>')
     data = copy(with_xmp(noise(), "JPEG", regions, exif=exif), "png")
     assert (b"Zoe" in data) == (b"\x92\x14\0\3" in data) == (orientation == 1)

@@ -12,8 +12,8 @@ import numpy as np
 from PIL.BmpImagePlugin import BmpImageFile
 
 from hadawm._base.images import Image
+from hadawm.io._codecs import Reader, RefusalError
 from hadawm.io._codecs.pillow import as_pixels, decoded, encoded
-from hadawm.io._codecs.reader import Reader, RefusalError
 from hadawm.io._codecs.samples import through_palette, unpack_bits
 from hadawm.io._formats import BMP
 from hadawm.io._metadata.losses import trailer

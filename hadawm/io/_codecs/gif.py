@@ -13,9 +13,9 @@ import numpy as np
 from PIL import Image as Pillow
 
 from hadawm._base.images import Image, channels, colour_channels
+from hadawm.io._codecs import Reader, as_text
 from hadawm.io._codecs.animation import CLEAR, KEEP, RESTORE, Frame, shown
 from hadawm.io._codecs.pillow import unpacked
-from hadawm.io._codecs.reader import Reader, as_text
 from hadawm.io._codecs.samples import through_palette
 from hadawm.io._metadata.losses import ASPECT_RATIO, TIMING, Note, Parts, trailer
 from hadawm.io._metadata.record import Metadata
@@ -131,7 +131,7 @@ def _metadata(blocks: list[tuple[bytes, bytes]], notes: list[str]) -> Metadata:
     return Metadata(
         _joined(parts.take(_PROFILE[1:].decode())),
         xmp=parts.take(_XMP[1:].decode()).partition(_RAMP[:3])[0],
-        orientation=1,
+        own_orientation=1,
         comment="\n".join(as_text(_joined(body)) for body in parts.take_all("comment")),
         notes=(*parts.left_out(), *notes),
     )

@@ -9,8 +9,8 @@ import numpy as np
 from PIL.PpmImagePlugin import PpmImageFile
 
 from hadawm._base.images import Image, peak
+from hadawm.io._codecs import Reader, as_text
 from hadawm.io._codecs.pillow import as_pixels, decoded, encoded
-from hadawm.io._codecs.reader import Reader, as_text
 from hadawm.io._formats import PNM
 from hadawm.io._metadata.losses import trailer
 from hadawm.io._metadata.record import Metadata

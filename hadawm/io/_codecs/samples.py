@@ -9,8 +9,6 @@ from hadawm._base.images import Image, peak
 from hadawm.io._codecs.pillow import as_pixels
 from hadawm.io._metadata.record import colour_space
 
-FROM_CMYK = "converted CMYK to sRGB"
-
 
 def unpack_bits(rows: Image, bits: int, count: int) -> Image:
     """Return the first `count` numbers of up to 16 bits in each row of bytes, high bit first."""
@@ -30,11 +28,6 @@ def widened(samples: Image, bits: int) -> Image:
         return samples
     levels = np.rint(np.linspace(0, peak(samples.dtype), 2**bits)).astype(samples.dtype)
     return through_palette(samples, levels)
-
-
-def scaling(bits: int) -> list[str]:
-    """Return a phrase on `widened`, if it changes values that someone may have measured."""
-    return [f"scaled {bits}-bit values to 16 bits"] if 8 < bits < 16 else []
 
 
 def through_palette(indices: Image, palette: Image) -> Image:

@@ -7,8 +7,8 @@ import numpy as np
 from PIL.WebPImagePlugin import WebPImageFile
 
 from hadawm._base.images import Image, channels, colour_channels
+from hadawm.io._codecs import Reader, require_memory
 from hadawm.io._codecs.pillow import as_pixels, encoded
-from hadawm.io._codecs.reader import Reader, require_memory
 from hadawm.io._formats import WEBP
 from hadawm.io._metadata.exif import Exif
 from hadawm.io._metadata.losses import Parts, trailer
@@ -38,7 +38,7 @@ class File(Reader):
 
 
 def encode(image: Image, metadata: Metadata, quality: int | None) -> bytes:
-    """Return the WebP file, which has no gray, and keeps a resolution only in EXIF."""
+    """Return the WebP file, which has no gray."""
     if colour_channels(image) == 1:
         image = np.atleast_3d(image)[..., [0, 0, *range(channels(image))]]
     return encoded(
@@ -48,7 +48,7 @@ def encode(image: Image, metadata: Metadata, quality: int | None) -> bytes:
         lossless=quality is None,
         quality=quality,
         icc_profile=metadata.profile,
-        exif=metadata.exif.with_dpi(metadata.dpi).to_bytes(),
+        exif=metadata.exif.to_bytes(),
         xmp=metadata.xmp,
     )
 

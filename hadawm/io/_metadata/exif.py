@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 import struct
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
@@ -13,7 +14,7 @@ from PIL.ExifTags import IFD, TAGS, Base
 
 from hadawm.io._metadata import ifd
 from hadawm.io._metadata.ifd import LONG, RATIONAL, SHORT, Directory, Entry, Order
-from hadawm.io._metadata.losses import Note, left_out
+from hadawm.io._metadata.losses import Note, left_out, unused
 from hadawm.io._orientation import MOVED, View
 
 PREFIX = b"Exif\0\0"
@@ -30,8 +31,9 @@ _DESCRIPTIVE = {
     *(Base.PageNumber, Base.YCbCrPositioning, IFD.Exif, IFD.GPSInfo),
 }
 # The tags of TIFF 6.0 that only say how the pixels are stored. A copy has its own.
+# Tag 513 is not among them: in EXIF it points to a thumbnail.
 _LAYOUT = {*range(254, 260), 262, 266, 273, *range(277, 280), 284, 292, 293, 317, 320}
-_LAYOUT |= {*range(322, 326), 332, 338, 339, 347, *range(512, 522), 529, 530, 532}
+_LAYOUT |= {*range(322, 326), 332, 338, 339, 347, 512, *range(514, 522), 529, 530, 532}
 _SUBJECT = {0x9214, 0xA214}  # SubjectArea and SubjectLocation, in stored pixels.
 
 
@@ -49,14 +51,18 @@ class Exif:
         if not data:
             return cls()
         parser = ifd.Parser(io.BytesIO(data.removeprefix(PREFIX).removeprefix(PREFIX)))
-        exif = cls.from_directory(parser, parser.first)
         try:
-            rest = ["left out the thumbnail" for _ in islice(parser.pages(), 1, 2)]
+            exif = cls.from_directory(parser, parser.first)
         except EOFError:
-            rest = ["left out a damaged part of the EXIF"]
-        if not parser.first:
-            rest += left_out([("the damaged EXIF", len(data))])
-        return replace(exif, notes=(*exif.notes, *rest))
+            return cls(notes=left_out([("the damaged EXIF", len(data))]))
+        padding = len(data) - len(data.rstrip(b"\0"))
+        rest = unused(parser.unread() - padding)
+        try:
+            if any(islice(parser.pages(), 1, 2)):
+                rest = ("left out the thumbnail",)
+        except EOFError:
+            rest = ("left out a damaged part of the EXIF",)
+        return replace(exif, notes=exif.notes + rest)
 
     @classmethod
     def from_directory(cls, parser: ifd.Parser, start: int, taken: Collection[int] = ()) -> Exif:
@@ -114,10 +120,12 @@ class Exif:
         """Return the tags with one more, unless they have it."""
         return replace(self, tags={tag: entry, **self.tags})
 
-    def with_dpi(self, dpi: Dpi | None) -> Exif:
-        """Return the tags with this resolution, if there is one."""
-        if dpi is None or dpi == self.dpi:
+    def with_dpi(self, dpi: Dpi, note: Note) -> Exif:
+        """Return the tags with this resolution, unless they state it more exactly."""
+        if self.dpi and math.dist(dpi, self.dpi) < 1:  # JFIF counts whole pixels an inch.
             return self
+        if self.dpi:
+            note("left out EXIF's resolution, which differs from that of the file's header")
         tags = self.tags | {Base.ResolutionUnit: ifd.numbers(self.order, SHORT, 2)}
         for tag, value in zip((Base.XResolution, Base.YResolution), dpi, strict=True):
             ratio = Fraction(value).limit_denominator(10_000).as_integer_ratio()

@@ -14,7 +14,7 @@ from PIL.ExifTags import IFD
 BYTE, ASCII, SHORT, LONG, RATIONAL, UNDEFINED = 1, 2, 3, 4, 5, 7
 
 _VALUE_BYTES = dict(enumerate([1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4], 1)) | {16: 8, 18: 8, 129: 1}
-_CHILDREN = {0: (IFD.Exif, IFD.GPSInfo), IFD.Exif: (IFD.Interop,)}
+CHILDREN = {0: (IFD.Exif, IFD.GPSInfo), IFD.Exif: (IFD.Interop,)}
 _SPARE_BYTES = 1 << 20
 
 Order = Literal["<", ">"]
@@ -97,17 +97,20 @@ class Parser:
     def directory(
         self, start: int, wanted: Callable[[int, int], bool], parent: int = 0
     ) -> Directory:
-        """Return the entries that ``wanted(parent, tag)`` picks, unless they are broken."""
+        """Return the entries that ``wanted(parent, tag)`` picks, and skip those that are broken."""
         tags: Directory = {}
-        for tag, type_, length, inline in self._row.iter_unpack(self._table(start) or b""):
+        for tag, type_, length, inline in self._row.iter_unpack(self._table(start)):
             (offset,), size = self._word.unpack(inline), _VALUE_BYTES.get(type_, 0) * length
-            is_child = tag in _CHILDREN.get(parent, ())
-            if wanted(parent, tag) and is_child and self._table(offset) is not None:
-                if child := self.directory(offset, wanted, tag):
-                    tags[tag] = child
-            elif wanted(parent, tag) and not is_child and (data := self._value(inline, size)):
-                tags[tag] = Entry(type_, length, data)
-            elif length:
+            try:
+                if wanted(parent, tag) and tag in CHILDREN.get(parent, ()):
+                    if child := self.directory(offset, wanted, tag):
+                        tags[tag] = child
+                elif wanted(parent, tag) and size:
+                    data = self._read(offset, size) if size > len(inline) else inline[:size]
+                    tags[tag] = Entry(type_, length, data)
+                elif length:
+                    self.skipped.append((tag, size))
+            except EOFError:
                 self.skipped.append((tag, size))
         return tags
 
@@ -116,32 +119,26 @@ class Parser:
         start, seen = self.first, set()
         while start and start not in seen:
             seen.add(start)
-            if (table := self._table(start)) is None:
-                raise EOFError("it ends early")
+            table = self._table(start)
             for tag, type_, length, inline in self._row.iter_unpack(table):
                 size = _VALUE_BYTES.get(type_, 0) * length if tag in vital else 0
                 if size > len(inline) and self._word.unpack(inline)[0] + size > self.size:
                     raise EOFError("it ends early")
             link = self._read(start + self._count.size + len(table), self._word.size)
-            if link is None:
-                raise EOFError("it ends early")
             yield start
             (start,) = self._word.unpack(link)
 
-    def _value(self, inline: bytes, size: int) -> bytes | None:
-        """Return a value that stands in its entry if it fits, and otherwise at the offset there."""
-        (offset,) = self._word.unpack(inline)
-        return self._read(offset, size) if size > len(inline) else inline[:size]
+    def unread(self) -> int:
+        """Return the size of the file, less all that has been read or skipped."""
+        return self._budget - _SPARE_BYTES - sum(size for _, size in self.skipped)
 
-    def _table(self, start: int) -> bytes | None:
-        count = self._read(start, self._count.size) if start else None
-        if count is None:
-            return None
-        return self._read(start + len(count), self._count.unpack(count)[0] * self._row.size)
+    def _table(self, start: int) -> bytes:
+        (count,) = self._count.unpack(self._read(start, self._count.size))
+        return self._read(start + self._count.size, count * self._row.size)
 
-    def _read(self, start: int, size: int) -> bytes | None:
-        if size > self._budget or start + size > self.size:
-            return None
+    def _read(self, start: int, size: int) -> bytes:
+        if not start or size > self._budget or start + size > self.size:
+            raise EOFError("it ends early")
         self._budget -= size
         self._file.seek(start)
         return self._file.read(size)

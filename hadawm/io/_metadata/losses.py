@@ -13,12 +13,15 @@ Note = Callable[[str], object]
 
 ASPECT_RATIO = "left out the pixels' aspect ratio"
 TIMING = "left out the timing of the animation"
+FROM_CMYK = "converted CMYK to sRGB"
+
+_SLACK_BYTES = 4096  # Padding, and the old directories that programs leave when they edit tags.
 
 # Each name, with a pattern that is searched for in the kind of a part. The first match counts.
 _NAMES = {
     "the HDR gain map": r"(?i)gain.?map|iso:ts:21496|hdrgm:|'tmap'|'gmAP'|'gdAT'",
     "the depth map": r"(?i)GDepth:|picture .*(depth|disparity|auxid:2)",
-    "the thumbnail": r"xmp:Thumbnails|xmpGImg:|JFXX|'s thumbnail",
+    "the thumbnail": r"xmp:Thumbnails|xmpGImg:|JFXX|tag 513\b|'s thumbnail",
     "the motion photo's video": r"MotionPhoto|MicroVideo|'mpvd'",
     "the video track": r"'moov'",
     "the timing of the animation": r"'acTL'|'ANIM'|'NETSCAPE2.0'",
@@ -49,12 +52,22 @@ def left_out(parts: Iterable[tuple[str, int]]) -> tuple[str, ...]:
     return tuple(phrases)
 
 
+def scaling(bits: int) -> list[str]:
+    """Return a phrase on a change of depth, if it alters values that someone may have measured."""
+    return [f"scaled {bits}-bit values to 16 bits"] if 8 < bits < 16 else []
+
+
 def trailer(data: bytes) -> tuple[str, ...]:
     """Return a phrase on the bytes that follow the end of a picture, unless they are padding."""
     if data[4:8] == b"ftyp":
         return ("left out the motion photo's video",)
     is_padding = not data.strip(b"\0\xff \r\n")
     return () if is_padding else left_out([("the data after the picture", len(data))])
+
+
+def unused(size: int, pages: int = 1) -> tuple[str, ...]:
+    """Return a phrase on this many bytes that belong to no part of a file, unless they are few."""
+    return left_out([("other data in the file", size)]) if size > pages * _SLACK_BYTES else ()
 
 
 class Parts:

@@ -23,6 +23,7 @@ USUAL_PREFIXES = {
     "http://ns.google.com/photos/1.0/container/": "Container",
     "http://ns.google.com/photos/dd/1.0/device/": "Device",
     "http://www.metadataworkinggroup.com/schemas/regions/": "mwg-rs",
+    "http://ns.acdsee.com/regions/": "acdsee-rs",
     "http://ns.microsoft.com/photo/1.2/": "MP",
     "http://iptc.org/std/Iptc4xmpExt/2008-02-29/": "Iptc4xmpExt",
 }
@@ -39,7 +40,7 @@ _CONTROL_CHARACTERS = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f]")
 
 def parsed(packet: bytes, prefixes: dict[str, str]) -> Element:
     """Return the tree of a packet, or raise ValueError. New namespaces are added to `prefixes`."""
-    if len(packet) > _MOST_BYTES or packet.count(b"<") + packet.count(b'="') > _MOST_TAGS:
+    if len(packet) > _MOST_BYTES or packet.count(b"<") + packet.count(b"=") > _MOST_TAGS:
         raise ValueError("it is too large")
     builder, parser = TreeBuilder(), expat.ParserCreate()
     scope: ChainMap[str, str] = ChainMap()  # From the file's prefixes to ours, innermost first.

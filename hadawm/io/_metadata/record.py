@@ -7,7 +7,7 @@ from typing import Any
 from PIL.ExifTags import IFD, Base
 
 from hadawm._base.images import Image, colour_channels
-from hadawm.io._formats import WEBP, Format
+from hadawm.io._formats import TIFF, WEBP, Format
 from hadawm.io._metadata import ifd, xmp
 from hadawm.io._metadata.exif import Dpi, Exif
 from hadawm.io._metadata.iptc import Iptc
@@ -37,7 +37,7 @@ _HIGHEST_DPI = 65535
 _UNSPECIFIED = 2
 # The layout of each chunk, its values for sRGB, and how far writers round them.
 _SRGB_CHUNKS = {
-    b"cICP": (">BB", (1, 13), 0),
+    b"cICP": (">BBxB", (1, 13, 1), 0),
     b"gAMA": (">I", (45455,), 10),
     b"cHRM": (">8I", (31270, 32900, 64000, 33000, 30000, 60000, 15000, 6000), 500),
 }
@@ -56,7 +56,7 @@ class Metadata:
     no_data: str = ""
     """The value that stands for a missing sample, as GDAL writes it."""
     extended_xmp: bytes = b""
-    orientation: int | None = None
+    own_orientation: int | None = None
     """How the decoded pixels are turned, in formats where EXIF and XMP have no say in that."""
     turned: bool = False
     """Whether the decoder has turned the pixels upright."""
@@ -73,6 +73,11 @@ class Metadata:
     """What a copy converts if it is a JPEG too."""
     notes: tuple[str, ...] = ()
     """What reading the file already left out or converted."""
+
+    @property
+    def orientation(self) -> int:
+        """How the decoded pixels are turned. The format outranks EXIF, and EXIF outranks XMP."""
+        return self.own_orientation or self.exif.orientation or xmp.orientation(self.xmp) or 1
 
 
 def colour_space(profile: bytes) -> bytes:
@@ -126,6 +131,8 @@ def held_by(format_: Format, metadata: Metadata, image: Image, note: Note) -> Me
         metadata = replace(metadata, profile=b"")
     if "texts" not in format_.holds and "exif" in format_.holds:
         metadata = _with_texts_as_exif(metadata)
+    if metadata.dpi and format_ in (TIFF, WEBP):  # They have no other place for it.
+        metadata = replace(metadata, exif=metadata.exif.with_dpi(metadata.dpi, note))
     nothing = Metadata()
     lost = [name for name in _WORDS if name not in format_.holds and getattr(metadata, name)]
     for name in lost:
@@ -147,7 +154,8 @@ def _with_texts_as_exif(metadata: Metadata) -> Metadata:
 def _names_other_colours(metadata: Metadata) -> bool:
     """Return whether a viewer would show other colours without the colour chunks."""
     chunks = metadata.colour_chunks
-    return any(
+    describes_hdr = b"mDCV" in chunks or b"cLLI" in chunks
+    return describes_hdr or any(
         abs(value - wanted) > slack
         for name, (layout, usual, slack) in _SRGB_CHUNKS.items()
         if name in chunks and (name == b"cICP" or not (metadata.profile or b"sRGB" in chunks))

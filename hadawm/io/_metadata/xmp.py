@@ -20,7 +20,7 @@ _PICTURES = re.compile(
 )
 _POSITION = re.compile(r"(?i).*:(gps.*|.*(latitude|longt?itude|altitude)|lat|long?|coordinates)")
 _REGIONS = re.compile(
-    r"mwg-rs:Regions|MP:RegionInfo|Iptc4xmpExt:ImageRegion|exif:Subject(Area|Location)"
+    r"(mwg|acdsee)-rs:Regions|MP:RegionInfo|Iptc4xmpExt:ImageRegion|exif:Subject(Area|Location)"
 )
 _EXTENSION_DIGEST = "xmpNote:HasExtendedXMP"
 _DIGEST_ROOM = 200
@@ -57,9 +57,9 @@ class Packet:
 
     def remove(self, wanted: Callable[[str], object]) -> list[tuple[str, int]]:
         """Remove properties, however deep they are nested, and return their kinds and sizes."""
-        removed = []
+        removed: list[tuple[str, int]] = []
         for element in self._root.iter():
-            removed += _sizes(_extracted(element, wanted))
+            removed += _sizes(_extracted(element, wanted)).items()
         return [(f"the XMP property {name!a}", size) for name, size in removed]
 
     def to_bytes(self) -> bytes:
@@ -68,8 +68,12 @@ class Packet:
 
     def split(self, room: int) -> tuple[bytes, bytes, bytes]:
         """Return a packet for `room` bytes, the largest properties apart, and their digest."""
+        for child in self._descriptions.iterfind("*/*"):
+            child.tail = None  # Padding must not count towards the size of a property.
         excess, largest = len(self.to_bytes()) + _DIGEST_ROOM - room, set()
-        sizes = Counter(dict(pair for each in self._descriptions for pair in _sizes(each)))
+        sizes: Counter[str] = Counter()
+        for description in self._descriptions:
+            sizes.update(_sizes(description))
         for name, size in sizes.most_common():
             if excess > 0:
                 largest.add(name)
@@ -132,8 +136,10 @@ def _extracted(element: Element, wanted: Callable[[str], object]) -> Element:
     return description
 
 
-def _sizes(description: Element) -> list[tuple[str, int]]:
-    """Return the name of each property, and the least number of bytes that it takes."""
-    written = [(name, f'{name}="{text}"') for name, text in description.items()]
-    written += [(child.tag, tostring(child, "unicode")) for child in description]
-    return [(name, len(text.encode())) for name, text in written if not name.endswith("about")]
+def _sizes(description: Element) -> Counter[str]:
+    """Return the least number of bytes that each property takes, by its name."""
+    sizes = Counter({name: len(f'{name}="{text}"'.encode()) for name, text in description.items()})
+    for child in description:
+        sizes[child.tag] += len(tostring(child, "unicode").encode())
+    del sizes["rdf:about"], sizes["about"]  # It is no property, but says whose they are.
+    return sizes

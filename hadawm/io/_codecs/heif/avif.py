@@ -7,9 +7,9 @@ from typing import Any, BinaryIO
 from PIL.AvifImagePlugin import AvifImageFile
 
 from hadawm._base.images import Image
+from hadawm.io._codecs import Reader, RefusalError, require_codecs
 from hadawm.io._codecs.heif.container import Container
 from hadawm.io._codecs.pillow import as_pixels
-from hadawm.io._codecs.reader import Reader, RefusalError, require_codecs
 from hadawm.io._codecs.samples import widened
 from hadawm.io._metadata.exif import Exif
 from hadawm.io._metadata.record import Metadata, coded_colours
@@ -28,7 +28,7 @@ class File(Reader):
             info.get("icc_profile", b""),
             Exif.from_bytes(container.exif()) or rewritten,
             info.get("xmp", b""),
-            orientation=rewritten.orientation or 1,
+            own_orientation=rewritten.orientation or 1,
             colour_chunks=coded_colours(*struct.unpack_from(">HH", codes, 4))
             if codes and "icc_profile" not in info
             else {},

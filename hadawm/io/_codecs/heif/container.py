@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from hadawm.io._metadata.losses import ASPECT_RATIO, TIMING, Parts, left_out
+from hadawm.io._metadata.losses import ASPECT_RATIO, TIMING, Parts, left_out, unused
 
 Box = tuple[str, bytes]
 
@@ -35,7 +35,7 @@ class Container:
 
     def __init__(self, data: bytes) -> None:
         self._top = list(boxes(data))
-        self._meta = meta = dict(boxes(dict(self._top).get("meta", b"")[4:]))
+        self._meta = meta = dict(boxes(_within(data, "meta")[4:]))
         self._items: dict[int, Item] = defaultdict(Item)
         self._primary = int.from_bytes(meta.get("pitm", b"")[4:], "big")
         self._read_kinds_and_links(meta.get("iinf", b""), meta.get("iref", b""))
@@ -43,7 +43,7 @@ class Container:
         self._read_extents(meta.get("iloc", b""), data, meta.get("idat", b""))
         primary = self._items[self._primary]
         # libavif decodes a track, if there is one, unless the file's brand is that of a still.
-        track = self._of_track() if data[8:12] != b"avif" else []
+        track = _track_properties(_within(data, "moov")) if data[8:12] != b"avif" else []
         self._is_sequence = bool(track)
         # A grid leaves it to its tiles to say how they are coded.
         tiles = [self._items[tile].properties for tile in primary.links.get("dimg", [])[:1]]
@@ -76,12 +76,17 @@ class Container:
         yield from parts.left_out()
         if self.own("pasp")[:4] != self.own("pasp")[4:]:
             yield ASPECT_RATIO
-        yield from left_out(self._other_items(has_frames))
+        sizes = Counter({n: sum(map(len, item.extents)) for n, item in self._items.items()})
+        yield from left_out(self._other_items(sizes, has_frames))
+        if "moov" not in dict(self._top):  # A track has pointers of its own.
+            stored = sum(len(body) for name, body in named if name in ("mdat", "idat"))
+            yield from unused(stored - sizes.total())
+        if not self.own("colr"):  # The coded stream may name others, but no decoder passes that on.
+            yield "took the colours for sRGB, as the container names no colour space"
 
-    def _other_items(self, has_frames: bool) -> Iterator[tuple[str, int]]:
+    def _other_items(self, sizes: Counter[int], has_frames: bool) -> Iterator[tuple[str, int]]:
         """Yield the kind and size of each item that is left out, counting its tiles with it."""
         tiles = {tile for item in self._items.values() for tile in item.links.get("dimg", [])}
-        sizes = Counter({n: sum(map(len, item.extents)) for n, item in self._items.items()})
         described = set()
         for number, item in self._items.items():
             size = sum(sizes[piece] for piece in (number, *item.links.get("dimg", [])))
@@ -96,14 +101,6 @@ class Container:
                 yield "the picture's thumbnail", size
             elif item.kind and not (is_frame or purpose or number in tiles):
                 yield f"the HEIF item {item.kind!a}", size
-
-    def _of_track(self) -> list[Box]:
-        """Return the properties of the first AV1 track that is not auxiliary to another."""
-        for name, track in boxes(dict(self._top).get("moov", b"")):
-            entry = _within(_within(track, "mdia", "minf", "stbl", "stsd")[8:], "av01")
-            if name == "trak" and entry and not _within(track, "tref", "auxl"):
-                return list(boxes(entry[_SAMPLE_ENTRY_BYTES:]))
-        return []
 
     def _read_kinds_and_links(self, iinf: bytes, iref: bytes) -> None:
         for _, entry in boxes(iinf[8 if any(iinf[:1]) else 6 :]):
@@ -169,8 +166,17 @@ def boxes(data: bytes) -> Iterator[Box]:
         yield name.decode("latin-1"), data[start:position]
 
 
+def _track_properties(movie: bytes) -> list[Box]:
+    """Return the properties of the first AV1 track that is not auxiliary to another."""
+    for name, track in boxes(movie):
+        entry = _within(_within(track, "mdia", "minf", "stbl", "stsd")[8:], "av01")
+        if name == "trak" and entry and not _within(track, "tref", "auxl"):
+            return list(boxes(entry[_SAMPLE_ENTRY_BYTES:]))
+    return []
+
+
 def _within(data: bytes, *path: str) -> bytes:
-    """Return the body of the box at the end of this path, or nothing."""
+    """Return the body at the end of this path, or nothing. Of like boxes, the first counts."""
     for name in path:
-        data = dict(boxes(data)).get(name, b"")
+        data = next((body for each, body in boxes(data) if each == name), b"")
     return data

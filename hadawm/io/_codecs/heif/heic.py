@@ -7,8 +7,8 @@ import numpy as np
 from pillow_heif import open_heif
 
 from hadawm._base.images import Image
+from hadawm.io._codecs import Reader, RefusalError
 from hadawm.io._codecs.heif.container import Container
-from hadawm.io._codecs.reader import Reader, RefusalError
 from hadawm.io._codecs.samples import unmultiplied, widened
 from hadawm.io._metadata.exif import Exif
 from hadawm.io._metadata.record import Metadata, coded_colours
@@ -51,7 +51,7 @@ class File(Reader):
             info.get("icc_profile") or b"",
             Exif.from_bytes(info["exif"] or b""),
             info.get("xmp") or b"",
-            orientation=1,
+            own_orientation=1,
             turned=bool(turns),
             colour_chunks=coded_colours(codes["color_primaries"], codes["transfer_characteristics"])
             if codes

@@ -8,13 +8,14 @@ from PIL import features
 from PIL.JpegImagePlugin import JpegImageFile, get_sampling
 
 from hadawm._base.images import Image
+from hadawm.io._codecs import Reader, RefusalError, require_codecs, require_memory
 from hadawm.io._codecs.jpeg import segments
 from hadawm.io._codecs.jpeg.metadata import appended, from_segments, to_segments
 from hadawm.io._codecs.jpeg.segments import SCAN, START
 from hadawm.io._codecs.pillow import as_pixels, encoded, unpacked
-from hadawm.io._codecs.reader import Reader, RefusalError, require_codecs, require_memory
-from hadawm.io._codecs.samples import FROM_CMYK, from_inks, scaling, widened
+from hadawm.io._codecs.samples import from_inks, widened
 from hadawm.io._formats import JPEG
+from hadawm.io._metadata.losses import FROM_CMYK, scaling, unused
 from hadawm.io._metadata.record import Metadata
 
 _QUALITY = 95
@@ -36,7 +37,7 @@ class File(Reader):
         self._data = file.read()
         self._segments, self._scan = segments.split(self._data)
         self._process, self._bits, height, width, self._sampling = segments.frame(self._segments)
-        self.canvas = (width, height)
+        self.canvas, self.common = (width, height), from_segments(self._segments)
 
     def decode(self, index: int, scale: int = 1) -> Image:
         """Return the picture, `scale` times smaller if that is quicker."""
@@ -52,9 +53,7 @@ class File(Reader):
         if self._process in _PROGRESSIVE:  # libjpeg keeps every coefficient, beside the picture.
             require_memory(2 * len(mode) * self.canvas[0] * self.canvas[1] + 4 * width * height)
         picture = unpacked(mode, (width, height), self._data, "jpeg", layout, space, scale, 0)
-        if mode == "CMYK":
-            return from_inks(picture, from_segments(self._segments).profile)
-        return as_pixels(picture)
+        return from_inks(picture, self.common.profile) if mode == "CMYK" else as_pixels(picture)
 
     def preview(self, index: int) -> Image:
         """Return the picture at down to an eighth of its size, which skips most of the work."""
@@ -62,30 +61,36 @@ class File(Reader):
         fitting = [scale for scale in (2, 4, 8) if min(self.canvas) >= scale * _PREVIEW_SIDE]
         return self.decode(index, max(fitting, default=1))
 
-    def appended(self) -> tuple[str, ...]:
-        return tuple(appended(self._data, self._scan))
+    def orientation(self, index: int) -> int:
+        """Return the orientation, without the search through the scans that `metadata` makes."""
+        return self.common.orientation
 
     def metadata(self, index: int) -> Metadata:
-        """Return the metadata, and the options that give a copy the same quality."""
-        found = from_segments(self._segments)
+        """Return the metadata, with phrases on all else that the file holds."""
+        found, between_segments = self.common, self._scan - len(segments.joined(self._segments))
+        notes = (*scaling(self._bits), *unused(between_segments), *appended(self._data, self._scan))
         if len(self._sampling) == 4:
-            found = replace(found, profile=b"", notes=(*found.notes, FROM_CMYK))
-        found = replace(found, notes=(*found.notes, *scaling(self._bits)))
-        if self._bits != 8 or self._process == _LOSSLESS or self._process in _NOT_READ:
-            lossless = self._process == _LOSSLESS
-            return replace(found, jpeg_notes=("converted lossless JPEG to lossy",) * lossless)
+            found, notes = replace(found, profile=b""), (FROM_CMYK, *notes)
+        options, changes = self._quality()
+        return replace(found, jpeg_options=options, jpeg_notes=changes, notes=found.notes + notes)
+
+    def _quality(self) -> tuple[dict[str, Any], tuple[str, ...]]:
+        """Return Pillow's options for a copy of the same quality, and phrases on what changes."""
+        if self._process == _LOSSLESS:
+            return {}, ("converted lossless JPEG to lossy",)
+        if self._bits != 8 or self._process in _NOT_READ:
+            return {}, ()
         wanted = [each for each in self._segments if each[0] in (self._process, _TABLES, SCAN)]
         picture: Any = JpegImageFile(io.BytesIO(START + segments.joined(wanted)))
         tables = [picture.quantization.get(component[3]) for component in picture.layer[:3]]
         options = {
             "qtables": tables[:2] if tables[1:2] == tables[2:] else tables,
             "subsampling": max(get_sampling(picture), 0),
-            "progressive": bool(picture.info.get("progressive")),
+            "progressive": self._process in _PROGRESSIVE,
         }
-        if len(set(self._sampling)) > 1 and get_sampling(picture) < 0:
-            name = _SUBSAMPLINGS.get(self._sampling, "unusual")
-            found = replace(found, jpeg_notes=(f"converted {name} subsampling to 4:4:4",))
-        return replace(found, jpeg_options=options) if all(tables) else found
+        is_rare = len(set(self._sampling)) > 1 and get_sampling(picture) < 0
+        change = f"converted {_SUBSAMPLINGS.get(self._sampling, 'unusual')} subsampling to 4:4:4"
+        return options if all(tables) else {}, (change,) if is_rare else ()
 
     def _check(self) -> None:
         count, feature = len(self._sampling), _NOT_READ.get(self._process)

@@ -7,8 +7,8 @@ from contextlib import suppress
 
 from PIL.ExifTags import Base
 
+from hadawm.io._codecs import as_text
 from hadawm.io._codecs.jpeg.segments import END, JFIF, START, Segment, split
-from hadawm.io._codecs.reader import as_text
 from hadawm.io._metadata import ifd, xmp
 from hadawm.io._metadata.exif import PREFIX, Exif
 from hadawm.io._metadata.iptc import Iptc

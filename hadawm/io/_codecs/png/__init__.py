@@ -13,11 +13,11 @@ from typing import BinaryIO
 import numpy as np
 
 from hadawm._base.images import Image, channels, peak
+from hadawm.io._codecs import Reader, RefusalError
 from hadawm.io._codecs.animation import Frame, shown
 from hadawm.io._codecs.pillow import as_pixels, encoded, unpacked
 from hadawm.io._codecs.png.chunks import Chunk, joined, split
 from hadawm.io._codecs.png.metadata import from_chunks, to_chunks
-from hadawm.io._codecs.reader import Reader, RefusalError
 from hadawm.io._codecs.samples import through_palette, widened
 from hadawm.io._formats import PNG
 from hadawm.io._metadata.record import Metadata

@@ -5,8 +5,8 @@ import struct
 import zlib
 from collections.abc import Iterator, Sequence
 
+from hadawm.io._codecs import as_text
 from hadawm.io._codecs.png.chunks import OF_PIXELS, Chunk
-from hadawm.io._codecs.reader import as_text
 from hadawm.io._metadata import xmp
 from hadawm.io._metadata.exif import Exif
 from hadawm.io._metadata.iptc import Iptc

@@ -11,11 +11,12 @@ from PIL.ExifTags import Base
 from tifffile import PHOTOMETRIC, TiffFile
 
 from hadawm._base.images import Image, channels, colour_channels
-from hadawm.io._codecs.reader import Reader, RefusalError
+from hadawm.io._codecs import Reader, RefusalError
 from hadawm.io._codecs.tiff import colours, samples
 from hadawm.io._metadata import ifd
 from hadawm.io._metadata.exif import Exif
 from hadawm.io._metadata.iptc import Iptc
+from hadawm.io._metadata.losses import unused
 from hadawm.io._metadata.record import Metadata
 
 # tifffile passes over a value that lies beyond the end of the file, and takes its default.
@@ -53,6 +54,8 @@ class File(Reader):
         others = {page.is_mask for page in pages if page.offset not in kept}
         self._notes = [_MASK if is_mask else _REDUCED for is_mask in sorted(others)]
         self.count = len(self._pages) if len(pages) > 1 else _slices(tiff, parser.size)
+        slices = self.count if len(pages) == 1 else 1
+        self._notes += unused(_other_bytes(file, pages, slices), len(pages))
 
     def decode(self, index: int) -> Image:
         """Return a page, or a slice of those that follow the only one."""
@@ -76,7 +79,7 @@ class File(Reader):
         if not (_NUMBER.fullmatch(no_data) and colours.keeps_values(page)):
             no_data = b""
             tags.pop(_NO_DATA, None)
-        exif = Exif.from_directory(ifd.Parser(self._file), page.offset, taken=tags)
+        exif = Exif.from_directory(ifd.Parser(self._file), page.offset, {*tags, Base.JpegIFOffset})
         notes = [*colours.losses(page), *self._notes]
         if page.is_shaped or page.is_imagej or page.is_ome:
             exif = exif.without(Base.ImageDescription)  # It describes the old file's layout.
@@ -161,8 +164,16 @@ def _entries(metadata: Metadata) -> ifd.Directory:
         Base.ImageResources: (ifd.BYTE, b"".join(metadata.iptc.resources.values())),
         _NO_DATA: (ifd.ASCII, metadata.no_data.encode() + b"\0" if metadata.no_data else b""),
     }
-    tags = metadata.exif.with_dpi(metadata.dpi).tags | metadata.geo
+    tags = metadata.exif.tags | metadata.geo
     return tags | {tag: ifd.blob(type_, data) for tag, (type_, data) in blocks.items() if data}
+
+
+def _other_bytes(file: BinaryIO, pages: list[Any], slices: int) -> int:
+    """Return how many bytes of a file belong neither to the tags nor to the pixels of a page."""
+    parser = ifd.Parser(file)
+    for page in pages:  # The parser counts the values that it skips, and need not read them.
+        parser.directory(page.offset, lambda parent, tag: tag in ifd.CHILDREN.get(parent, ()))
+    return parser.unread() - slices * sum(int(sum(page.databytecounts)) for page in pages)
 
 
 def _pictures(pages: list[Any]) -> list[Any]:

@@ -9,16 +9,10 @@ from PIL.ExifTags import Base
 from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
 
 from hadawm._base.images import LUMA, Image, peak
+from hadawm.io._codecs import RefusalError
 from hadawm.io._codecs.pillow import as_pixels
-from hadawm.io._codecs.reader import RefusalError
-from hadawm.io._codecs.samples import (
-    FROM_CMYK,
-    from_inks,
-    scaling,
-    through_palette,
-    unmultiplied,
-    widened,
-)
+from hadawm.io._codecs.samples import from_inks, through_palette, unmultiplied, widened
+from hadawm.io._metadata.losses import FROM_CMYK, scaling
 
 _AS_STORED = {PHOTOMETRIC.MINISWHITE: 1, PHOTOMETRIC.MINISBLACK: 1, PHOTOMETRIC.RGB: 3}
 _CONVERTED = {PHOTOMETRIC.YCBCR: 3, PHOTOMETRIC.CIELAB: 3, PHOTOMETRIC.SEPARATED: 4}

@@ -16,8 +16,8 @@ from tifffile import COMPRESSION, PHOTOMETRIC, PREDICTOR, TIFF
 
 from hadawm._base.images import Image
 from hadawm.io import _formats
+from hadawm.io._codecs import require_codecs
 from hadawm.io._codecs.jpeg import segments
-from hadawm.io._codecs.reader import require_codecs
 from hadawm.io._codecs.samples import unpack_bits
 from hadawm.io._codecs.tiff.colours import decodes_to_rgb, kind, unreadable
 from hadawm.io._metadata import ifd
@@ -119,7 +119,7 @@ def _plane(
     x = y = 1
     if page.photometric == PHOTOMETRIC.YCBCR and (plane in (1, 2) or count > 1):
         x, y = page.tags.valueof(Base.YCbCrSubSampling, (2, 2))
-    if count > 1 and page.compression == COMPRESSION.JPEG:
+    if page.compression == COMPRESSION.JPEG and (count > 1 or (x, y) == (1, 1)):
         return _jpeg(page, pieces, count, columns, rows, total)
     if (x, y) == (1, 1):
         return _unpacked(page, pieces, count, columns, rows, total)
@@ -145,8 +145,6 @@ def _unpacked(
 ) -> Image:
     """Return (total, columns, count) samples, with compression, packing and prediction undone."""
     bits, size = page.bitspersample, page.dtype.itemsize
-    if page.compression == COMPRESSION.JPEG:
-        return _jpeg(page, pieces, count, columns, rows, total)
     fax = page.compression in _FAX
     tags: dict[int, Any] = {Base.FillOrder: page.fillorder, Base.BitsPerSample: 1 if fax else 8}
     tags |= {tag: page.tags[tag].value for tag in (_T4_OPTIONS, _T6_OPTIONS) if tag in page.tags}
