@@ -21,6 +21,7 @@ STDM, PAPER = "STDM", "The paper's rule"
 PRESETS = {
     "QIM's pair": (STDM, "Hadamard", ((0, 1), (1, 0))),
     "STDM's default": (STDM, "DCT", ((1, 2), (2, 1))),
+    "The default's places": (STDM, "Hadamard", ((1, 2), (2, 1))),
     "The paper's pair": (PAPER, "Hadamard", ((3, 1), (3, 3))),
 }
 ATTACKS = attacks.JPEG(50), attacks.ScaleBack(0.5)
@@ -128,15 +129,13 @@ def plot_fronts(train, test, path):
                 if (errors := train(rule, basis, pair)[1]) < least:
                     front, least = [*front, test(rule, basis, pair)], errors
             axis.plot(*(np.array(front) * [1, 100]).T, ".-", label=basis)
-        for name, choice in PRESETS.items():
+        for (name, choice), symbol in zip(PRESETS.items(), "s*Do", strict=True):
             if choice[0] == rule:
-                place = test(*choice) * np.array([1, 100])
-                axis.plot(*place, "k*")
-                axis.annotate(name, place, (-4, 7), textcoords="offset points", ha="center")
+                axis.plot(*test(*choice) * np.array([1, 100]), f"k{symbol}", label=name)
         axis.set(title=rule, xlabel="visibility: 1 − MS-SSIM", ylabel="wrong bits, %")
-        axis.margins(0.12)
+        axis.locator_params("x", nbins=4)
+        axis.legend(frameon=False)
     axes[0].set(yscale="log", yticks=[1, 3, 10, 30], yticklabels=[1, 3, 10, 30])
-    axes[0].legend(frameon=False)
     common.save(figure, path)
 
 

@@ -113,7 +113,10 @@ class Key:
         return self._scrambler.unscramble(self._as_bits("bits", bits))
 
     def save(self, path: PathLike) -> None:
-        """Write the key as JSON, readable by its owner only.
+        """Write the key as JSON.
+
+        On Linux and macOS, only its owner can read the file. Windows ignores file modes and gives
+        it the permissions of its folder, so choose a private one there.
 
         A file already at `path` is replaced in one step, or left whole if writing fails.
 
