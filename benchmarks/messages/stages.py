@@ -41,6 +41,8 @@ def copies(seed, cover, others):
         (whole, attacks.get("perspective-inward-0.6")),
         (whole, attacks.Patch(128) + page(512, 768)),
         (whole, attacks.Bend(8, spacing=80)),
+        (whole, attacks.Bend(4, spacing=70) + attacks.Noise(10)),
+        (whole, attacks.Scale(0.4) + page(900, 1400)),
         (small, attacks.JPEG(16)),
         (small, attacks.Noise(32)),
         (small, TURN + attacks.JPEG(22)),
@@ -129,6 +131,12 @@ def gains(outcomes):
     }
 
 
+def quick_share(image):
+    """Return the quick search's time over the full one's, each at its best of two turns."""
+    quick, full = np.min([[search(image, each)[1] for each in (QUICK, FULL)] for _ in range(2)], 0)
+    return quick / full
+
+
 def quick_rows(photos):
     """Yield the quick search's reads of each suite, and its time on unmarked pictures."""
     for suite in ("standard", "videoseal", "hard", "wild"):
@@ -140,7 +148,7 @@ def quick_rows(photos):
         result = f"{trials.percentage(reads)} of {len(reads)}"
         yield {"Quick search": f"Reads of the {suite} suite", "Result": result}
     for kind, images in (("colour", photos), ("gray", map(attacks.Gray(), photos))):
-        shares = [search(image, QUICK)[1] / search(image)[1] for image in images]
+        shares = list(map(quick_share, images))
         name = f"Share of the full search's time, unmarked and {kind}: median (most)"
         yield {"Quick search": name, "Result": f"{np.median(shares):.0%} ({max(shares):.0%})"}
 

@@ -114,11 +114,11 @@ def _label_places(masks: list[NDArray[np.bool_]]) -> list[tuple[float, float]]:
         depth = np.asarray(distance_transform_edt(np.pad(inside, 1)))[1:-1, 1:-1]
         y, x = step * np.indices(inside.shape)
         # Of the many equally deep points along a strip, take its middle.
-        merit = depth - 0.01 * np.hypot(x - x[inside].mean(), y - y[inside].mean()) / step
+        score = depth - 0.01 * np.hypot(x - x[inside].mean(), y - y[inside].mean()) / step
         for x_taken, y_taken in places:
             near = (abs(x - x_taken) < mask.shape[1] / 4) & (abs(y - y_taken) < mask.shape[0] / 10)
-            merit[near] -= _SEARCHED_SIDE
-        best = np.where(inside, merit, -np.inf).argmax()
+            score[near] -= _SEARCHED_SIDE
+        best = np.where(inside, score, -np.inf).argmax()
         places.append((float(x.flat[best]), float(y.flat[best])))
     return places
 
