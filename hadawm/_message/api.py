@@ -133,7 +133,8 @@ def extract_message(
     effort : {"full", "quick"}, default "full"
         "quick" runs only the first stages of the search, for archives in which few pictures are
         marked. It still reads copies that were cropped, scaled, turned or compressed. It misses
-        many that were photographed at a slant, bent, or pasted small into a larger picture.
+        many that were photographed at a slant, bent, shrunk below half of their size, or pasted
+        small into a larger picture.
     data_range : float, optional
         The value that counts as white, if that is not the dtype's.
 

@@ -98,6 +98,14 @@ def test_a_quick_search_leaves_out_the_later_stages(photo):
     assert extract_message(steep, "secret", effort="quick") is None
 
 
+@pytest.mark.compiled
+def test_a_quick_search_reads_a_turned_picture_that_it_has_to_halve():
+    page = np.full((1800, 1800), 128, np.uint8)
+    page[500:1300, 500:1300] = attacks.Scale(4)(samples.photo((200, 200)))
+    page[500:1300, 500:1300] = embed_message(page[500:1300, 500:1300], UUID, "secret")
+    assert extract_message(attacks.Rotate(3)(page), "secret", effort="quick").data == UUID
+
+
 def test_an_unknown_effort_is_refused():
     with pytest.raises(ValueError, match=r"effort must be .*'quick'.*, got 'fast'"):
         extract_message(FLAT, "secret", effort="fast")

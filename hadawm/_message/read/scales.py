@@ -31,8 +31,13 @@ def largest_uncut(picture: Region) -> list[Region]:
     return sorted(uncut(picture), key=lambda region: region.factor)[:1]
 
 
+def uncut_full_size(picture: Region) -> list[Region]:
+    """Return the picture at full size, if that fits into one region."""
+    return [region for region in uncut(picture) if region.factor == 1]
+
+
 def uncut_with_detail(picture: Region) -> list[Region]:
-    """Return those that are at full size, or large enough to show an outline."""
+    """Return the uncut halvings that are at full size, or large enough to show an outline."""
     least = thresholds.OUTLINE_AREA
     return [region for region in uncut(picture) if region.factor == 1 or region.area > least]
 

@@ -45,11 +45,15 @@ def _upright(search: Search, region: Region) -> Reading | None:
 
 def _lattice(search: Search, region: Region) -> Reading | None:
     """Read a copy that was scaled, turned, stretched or sheared."""
-    return _sweep(search, region, [_BOTH if _has_chroma(search, region) else _LUMA])
+    reading = _sweep(search, region, [_BOTH if _has_chroma(search, region) else _LUMA])
+    # If the picture had to be halved to fit into one region, even a usual period may be short.
+    if reading is None and region.factor > 1 and region in scales.largest_uncut(search.picture):
+        return _short_lattice(search, region)
+    return reading
 
 
 def _short_lattice(search: Search, region: Region) -> Reading | None:
-    """Read such a copy that was shrunk to between a quarter and two thirds."""
+    """Read such a copy that was shrunk to between a quarter and a half."""
     return _sweep(search, region, [_SHORT_BOTH if _has_chroma(search, region) else _SHORT_LUMA])
 
 
@@ -109,7 +113,7 @@ FULL = Strategy(
         Stage("unmoved", scales.as_marked, unmoved.read, looks_under_marks=True),
         Stage("upright", scales.as_marked_in_sections, _upright, looks_under_marks=True),
         Stage("lattice", scales.uncut, _lattice, looks_under_marks=True),
-        Stage("short lattice", scales.largest_uncut, _short_lattice, looks_under_marks=True),
+        Stage("short lattice", scales.uncut_full_size, _short_lattice, looks_under_marks=True),
         Stage("luma lattice", scales.uncut, _luma_lattice, looks_under_marks=True),
         Stage("sections", scales.few_sections, _sections, looks_under_marks=True),
         Stage("pieces", scales.full_size, _pieces),
@@ -124,7 +128,7 @@ FULL = Strategy(
     refining.STEPS,
 )
 
-QUICK = FULL.only("unmoved", "upright", "lattice", "short lattice", "direct", "homography")
+QUICK = FULL.only("unmoved", "upright", "lattice", "direct", "homography")
 
 EFFORTS = {"full": FULL, "quick": QUICK}
 

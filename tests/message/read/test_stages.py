@@ -88,11 +88,14 @@ def photo(name, amplitude, side=180):
     return picture[..., picture.shape[2] // 2] + amplitude * mark(side)
 
 
-# What the full search would read later by other means is shown on the quick one.
+# What the full search would read later by other means is shown on a shorter one.
 NEEDS = {
     "upright": (QUICK, lambda: noise((80, 80), 0.3) + mark(80)),
     "lattice": (QUICK, lambda: noise((300, 300), 1) + mark(300, 1.2, 30)),
-    "short lattice": (QUICK, lambda: noise((110, 110), 0.5) + mark(110, 0.3, 30)),
+    "short lattice": (
+        FULL.only("lattice", "short lattice", "direct"),
+        lambda: noise((110, 110), 0.5) + mark(110, 0.3, 30),
+    ),
     "luma lattice": (FULL, in_luma_alone),
     "sections": (FULL, lambda: pasted(mark(300, 0.33, 20), (900, 900), 1.5)),
     "pieces": (FULL, lambda: pasted(mark(120), (500, 500), 3.1)),
@@ -168,7 +171,7 @@ def test_a_tiny_picture_is_lost_without_the_lenient_thresholds(monkeypatch):
 
 
 def test_the_quick_search_is_the_start_of_the_full_one():
-    assert QUICK.stages == FULL.stages[:4]
+    assert QUICK.stages == FULL.stages[:3]
     assert QUICK.steps == FULL.steps[:2]
 
 
