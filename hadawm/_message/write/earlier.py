@@ -25,7 +25,7 @@ from hadawm._message.write.marking import Canvas
 _SMALL_PIXELS = 70_000
 _STRIP_ROWS = 8 * BLOCK
 # The least match with the secret's pilots, in deviations of chance, for which the reader is run.
-# About one unmarked cover in 100 reaches it.
+# About one unmarked cover in 60 reaches it.
 _LEAST_MATCH = 3.0
 # The harmonics in which a tile of format 2 is strong.
 _BAND = (RADIUS > 4) & (RADIUS < 20) & (DOWN != 0) & (ACROSS != 0)
