@@ -26,6 +26,7 @@ Band: TypeAlias = tuple[Pixels, Pixels, NDArray[np.bool_], Flips, Sums]
 """Rows of a cover and of its marked copy, and each block's bit, flip and need of repair."""
 
 FRACTION_BITS = 7  # of the fixed-point changes to integers; ±255 then still fits an int16
+PRODUCT_BITS = 16  # dropped from the product of two int16s that stand for real profiles
 
 
 class Pattern(NamedTuple):
@@ -34,6 +35,8 @@ class Pattern(NamedTuple):
     order: int
     down: NDArray[Any]  # (term, line)
     weights: NDArray[Any]  # (term, value along a line), times its channel's part of the luma
+    # The same two profiles for writing, which may be in fixed point: see `_times`.
+    heights: NDArray[Any]  # (term, line)
     across: NDArray[Any]  # (term, flip, value along a line), the same for each colour
     rounding: NDArray[Any]  # what each line of integers adds before its fraction is dropped
     packed: tuple[int, ...]  # two sets of four like lines: see `weigh_four` and `stencil._pack`
@@ -102,17 +105,23 @@ def _sum_down(p: Pattern, pixels: Pixels, row: int, term: int, work: Pixels, len
     Two terms share a pass, since widening the pixels costs as much as weighing them.
     """
     first, second, has_next = work[-2], work[-1], term + 1 < len(p.down)
+    narrow = work.dtype.type
     top, last = row * p.cell_height, row * p.cell_height + p.order - 1
     for i in range(0, p.order, 4):
         ours, next_ones = _four(p.down[term], i), _four(p.down[term + has_next], i)
         # Lines beyond the last have no weight, and may not exist.
         a, b, c, d = top + i, min(top + i + 1, last), min(top + i + 2, last), min(top + i + 3, last)
-        keep = work.dtype.type(i > 0)
+        keep = narrow(i > 0)
         for x in range(length):
-            values = pixels[a, x], pixels[b, x], pixels[c, x], pixels[d, x]
-            first[x] = _add_products(keep * first[x], ours, values)
+            values = (
+                narrow(pixels[a, x]),
+                narrow(pixels[b, x]),
+                narrow(pixels[c, x]),
+                narrow(pixels[d, x]),
+            )
+            first[x] = _add_products(keep, first[x], ours, values)
             if has_next:
-                second[x] = _add_products(keep * second[x], next_ones, values)
+                second[x] = _add_products(keep, second[x], next_ones, values)
 
 
 @helper
@@ -121,8 +130,11 @@ def _four(profile: Pixels, start: int) -> Four:
 
 
 @helper
-def _add_products(total: Any, a: Four, b: Four) -> Any:
-    return total + (a[0] * b[0] + a[1] * b[1]) + a[2] * b[2] + a[3] * b[3]
+def _add_products(keep: Any, total: Any, a: Four, b: Four) -> Any:
+    """Return `keep` times `total`, plus the dot product of `a` and `b`."""
+    narrow = type(total)
+    result = narrow(narrow(keep * total) + narrow(narrow(a[0] * b[0]) + narrow(a[1] * b[1])))
+    return narrow(narrow(result + narrow(a[2] * b[2])) + narrow(a[3] * b[3]))
 
 
 @helper
@@ -136,38 +148,59 @@ def weigh_four(pixels: Pixels, at: int, width: int, third: int, weights: Vector)
 
 
 @kernel
-def shift(p: Pattern, band: Band, row: int, work: Pixels, moves: Sums) -> None:
-    """Add half its move times the pattern to each block of a row, and round and clip the pixels."""
+def shift(p: Pattern, band: Band, row: int, work: Pixels, moves: Sums) -> bool:
+    """Add half its move times the pattern to each block of a row. Tell whether a pixel clipped."""
     pixels, out, _, flips, _ = band
-    narrow, columns, terms, span = work.dtype.type, flips.shape[1], len(p.down), p.across.shape[2]
-    is_fixed_point, low, high = narrow(0.5) == 0, narrow(0), narrow(p.white)
-    for column in range(columns):
-        # Rounding to odd keeps every move on its own side of each half.
-        scaled = min(max(moves[column], -p.white), p.white) * (1 << FRACTION_BITS - 2)
-        half = np.floor(scaled) + np.ceil(scaled) if is_fixed_point else moves[column] / 2
-        work[terms, column] = narrow(half)
-    for term in range(terms):
-        # Backwards, so that a block's padding never lands on what its neighbour has written.
-        for j in range(span - 8, -1, -8):
-            plain, to = 2 * term * span + j, term * work.shape[1] + j
-            for column in range(columns):
-                profile = load(p.across, plain + (int(flips[row, column]) & span))
-                store(work, to + column * p.pitch, profile * work[terms, column])
+    narrow, columns, terms = p.heights.dtype.type, flips.shape[1], len(p.down)
+    is_fixed_point, is_real = narrow(0.5) == 0, work.dtype.type(0.5) != 0
+    lines, low, high = work.view(p.heights.dtype), narrow(0), narrow(p.white)
+    _fill_lines(p, flips[row], moves, work[terms], lines)
+    clipped = False
     for i in range(p.cell_height):
-        start, line = (row * p.cell_height + i) * out.shape[-1], min(i, p.order)
-        a, b, second = p.down[0, line], narrow(p.down[-1, line] * (terms > 1)), terms - 1
-        if terms > 2:  # Sum all terms but the first into the spare line.
-            b, second, work[terms] = narrow(1), terms, 0
+        start, y = (row * p.cell_height + i) * out.shape[-1], min(i, p.order)
+        a, b, second = p.heights[0, y], narrow(p.heights[-1, y] * (terms > 1)), terms - 1
+        if terms > 2:  # Sum all terms but the first into a spare line.
+            b, second, lines[terms] = narrow(1), terms, 0
             for term in range(1, terms):
                 for x in range(out.shape[-1]):
-                    work[terms, x] += p.down[term, line] * work[term, x]
-        bias = p.rounding[line]
+                    lines[terms, x] += p.heights[term, y] * lines[term, x]
+        bias, drops = p.rounding[y], is_fixed_point and is_real
         for x in range(out.shape[-1]):
             at = np.uintp(start + x)
-            change = narrow(a * work[0, x] + b * work[second, x] + bias)
+            change = narrow(
+                _times(a, lines[0, x], drops) + _times(b, lines[second, x], drops) + bias
+            )
             change = narrow(np.int32(change) >> FRACTION_BITS) if is_fixed_point else change
-            value = min(max(narrow(pixels.flat[at] + change), low), high)
-            if out.dtype.type(0.5) == 0:
-                out.flat[at] = np.int32(value)
-            else:
-                out.flat[at] = float16.nearest(value) if p.is_float16 else value
+            wanted = narrow(pixels.flat[at] + change)
+            value = min(max(wanted, low), high)
+            clipped |= value != wanted
+            out.flat[at] = float16.nearest(value) if not is_fixed_point and p.is_float16 else value
+    return clipped
+
+
+@helper
+def _fill_lines(p: Pattern, flips: Flips, moves: Sums, halves: Pixels, lines: Pixels) -> None:
+    """Fill a line for each term with its horizontal profile, times half of each block's move."""
+    span, is_real = p.across.shape[2], halves.dtype.type(0.5) != 0
+    for column in range(len(flips)):
+        # Rounding to odd keeps every move on its own side of each half.
+        scaled = min(max(moves[column], -p.white), p.white) * (1 << FRACTION_BITS - 2)
+        half = moves[column] / 2 if is_real else np.floor(scaled) + np.ceil(scaled)
+        halves[column] = halves.dtype.type(half)
+    for term in range(len(p.across)):
+        # Backwards, so that a block's padding never lands on what its neighbour has written.
+        for j in range(span - 8, -1, -8):
+            plain, to = 2 * term * span + j, term * lines.shape[1] + j
+            for column in range(len(flips)):
+                profile = load(p.across, plain + (int(flips[column]) & span))
+                store(
+                    lines, to + column * p.pitch, cast(profile * halves[column], lines.dtype.type)
+                )
+
+
+@helper
+def _times(height: Any, value: Any, drops_bits: bool) -> Any:
+    """Multiply. Real profiles in int16 keep the product's upper half, which is one instruction."""
+    if drops_bits:
+        return type(height)(np.int32(np.int32(height) * np.int32(value)) >> PRODUCT_BITS)
+    return type(height)(height * value)

@@ -58,9 +58,13 @@ class LatticeCoder(Coder):
             # Stop short of the points, so that moving and rounding together meet the PSNR.
             spare = 1 - 3 * error / (step / (2 * area)) ** 2
             unit, reach = max(unit, 1.0), math.sqrt(max(spare, (1 - 2 * _SLACK) ** 2))
+        # Whether rounding cannot spoil a block even if it errs by half a level in every pixel. The
+        # sizes of the pattern's entries add up to at most √2 times the area.
+        worst = area * unit / math.sqrt(2) + (1 - reach) / 2 * step
+        is_safe = not stencil.is_signs and worst <= _SLACK * step
 
         def mark(p: Pattern, band: Band, rows: slice) -> bool:
-            return _mark(p, band, dither[rows], step, reach, leeway * unit)
+            return _mark(p, band, dither[rows], step, reach, leeway * unit, is_safe)
 
         return stencil.rewrite(cover, mark, bits, flips, workers, (1 - _SLACK) * step)
 
@@ -134,8 +138,9 @@ def _qim_stencil(layout: Layout) -> Stencil:
 @functools.lru_cache(maxsize=64)
 def _prepare_stdm(layout: Layout, scheme: STDM) -> tuple[Stencil, float]:
     n = layout.order
-    stencil = Stencil(layout, *scheme._terms(n), (_scattered(n) + 0.5) / n, exact=False)
-    return stencil, math.sqrt(2) * n * scheme._step(n) * (layout.white / 255)
+    step = math.sqrt(2) * n * scheme._step(n) * (layout.white / 255)
+    rounding, largest_move = (_scattered(n) + 0.5) / n, step / 2 / n**2
+    return Stencil(layout, *scheme._terms(n), rounding, largest_move=largest_move), step
 
 
 def _scattered(count: int) -> NDArray[np.intp]:
@@ -155,11 +160,14 @@ def _error(position: float, bit: bool, dither: float) -> float:
 
 
 @kernel
-def _mark(p: Pattern, band: Band, dither: Dither, step: float, reach: float, leeway: float) -> bool:
+def _mark(
+    p: Pattern, band: Band, dither: Dither, step: float, reach: float, leeway: float, is_safe: bool
+) -> bool:
     """Go `reach` of the way to each bit's point. Note what is still needed, and tell if any is.
 
     A clipped block goes on until it has cost what an unclipped one would have, and in any
-    case until it is within the slack.
+    case until it is within the slack. If rounding `is_safe`, a row in which nothing clipped is not
+    measured again.
     """
     pixels, out, bits, flips, needs = band
     (rows, columns), per_step, short = bits.shape, 1 / step, 0
@@ -169,7 +177,9 @@ def _mark(p: Pattern, band: Band, dither: Dither, step: float, reach: float, lee
         for column in range(columns):
             error = _error(sums[column] * per_step, bits[row, column], dither[row, column])
             needs[row, column], sums[column] = abs(error), error * (step * share)
-        shift(p, band, row, work, sums)
+        if not shift(p, band, row, work, sums) and is_safe:
+            needs[row] = 0
+            continue
         project(p, out if rows else pixels, flips, row, work, sums)  # one type, compiled once
         for column in range(columns):
             left = _error(sums[column] * per_step, bits[row, column], dither[row, column])

@@ -19,11 +19,13 @@ from hadawm._schemes.layout import Layout
 
 Rule = Callable[[Pattern, Band, slice], bool]
 
-# For each depth, the dtypes of pixels in kernels, of their sums down a block, and of weights.
-# A pattern of signs is summed exactly. Any other takes floats, of 32 bits where those will do.
-_SIGN_DTYPES = {"B": "Bhi", "H": "Hid", "e": "fdd", "f": "fdd", "d": "ddd"}
-_REAL_DTYPES = _SIGN_DTYPES | {"B": "Bdd", "H": "Hdd"}
-_QUICK_DTYPES = _REAL_DTYPES | {"B": "Bff"}
+# For each depth, the dtypes of pixels in kernels, of their sums down a block, of weights, and of
+# changes. A pattern of signs is summed exactly, and any other in floats.
+_SIGN_DTYPES = {"B": "Bhih", "H": "Hidi", "e": "fddd", "f": "fddd", "d": "dddd"}
+_REAL_DTYPES = _SIGN_DTYPES | {"B": "Bddd", "H": "Hddd"}
+_QUICK_DTYPES = "Bffh"  # for 8 bits, where the changes fit in fixed point
+_MOST_QUICK_CHANGE = 120  # levels, by each of at most two terms
+_UNIT_HEIGHT = 2**15 - 1
 
 
 class Stencil:
@@ -32,8 +34,8 @@ class Stencil:
     A block's *sum* is its luma's dot product with the pattern, in the image's own units. Under a
     pattern of signs, line i of a block rounds up from ``1 − rounding[i]``. Any other pattern
     rounds to the nearest level. If lines 0, 1, `third` and the next are alike, and so are the
-    other four, 8×8 blocks may be packed. Unless `exact`, sums may be off by a millionth of their
-    range.
+    other four, 8×8 blocks may be packed. A rule that states its `largest_move` may get quicker
+    arithmetic, which is off by a hundredth of a level in each pixel.
 
     Attributes
     ----------
@@ -51,15 +53,18 @@ class Stencil:
         rounding: Any,
         *,
         third: int = 0,
-        exact: bool = True,
+        largest_move: float = np.inf,
     ) -> None:
         patterns = plain_and_flipped(down.astype(float), across)
         self.peak = float(abs(patterns).max())
         self.is_signs = len(down) <= 2 and bool(
             np.isin(down, [-1, 1]).all() and np.isin(patterns, [-2, 0, 2]).all()
         )
-        dtypes = _SIGN_DTYPES if self.is_signs else _REAL_DTYPES if exact else _QUICK_DTYPES
-        stored, narrow, wide = map(np.dtype, dtypes[layout.depth])
+        tallest = float(abs(down).max())
+        is_quick = not self.is_signs and layout.depth == "B" and len(down) <= 2
+        is_quick &= largest_move / 2 * tallest * float(abs(across).max()) <= _MOST_QUICK_CHANGE
+        dtypes = (_SIGN_DTYPES if self.is_signs else _REAL_DTYPES)[layout.depth]
+        stored, narrow, wide, change = map(np.dtype, _QUICK_DTYPES if is_quick else dtypes)
         self._layout, line = layout, layout.width * layout.channels
         pitch = layout.cell_width * layout.channels
         self._row_bytes = layout.cell_height * line * stored.itemsize
@@ -70,18 +75,20 @@ class Stencil:
         luma, parts = LUMA_THOUSANDTHS if layout.channels >= 3 else [1], np.zeros(layout.channels)
         parts[: len(luma)] = luma  # Whole thousandths let equal lumas tie exactly.
         flipped = across * np.where(np.arange(len(across)) % 2, -1, 1)[:, None]
-        one = (1 << kernels.FRACTION_BITS if narrow.kind == "i" else 1) * (stored.kind == "u")
+        one = (1 << kernels.FRACTION_BITS if change.kind == "i" else 1) * (stored.kind == "u")
+        thresholds = np.full(layout.order, (rounding if self.is_signs else 0.5) * one)
+        heights, widths = down, np.stack([across, flipped], axis=1)
+        if is_quick:
+            heights = np.rint(down * (_UNIT_HEIGHT / tallest))
+            widths = widths * (tallest / _UNIT_HEIGHT * (one << kernels.PRODUCT_BITS))
+        to_vectors = -layout.order * layout.channels % 8
         self._pattern = Pattern(
             layout.order,
             _padded(down, 4).astype(narrow),
-            _padded(np.kron(across, parts), -layout.order * layout.channels % 8).astype(wide),
-            _padded(
-                np.kron(np.stack([across, flipped], axis=1), parts > 0),
-                -layout.order * layout.channels % 8,
-            ).astype(narrow),
-            _padded(np.full(layout.order, (rounding if self.is_signs else 0.5) * one), 1).astype(
-                narrow
-            ),
+            _padded(np.kron(across, parts), to_vectors).astype(wide),
+            _padded(heights, 1).astype(change),
+            _padded(np.kron(widths, parts > 0), to_vectors).astype(narrow),
+            _padded(thresholds, 1).astype(change),
             _pack(patterns, third, line) if self.is_packed else (0,) * 6,
             float(sum(luma)),
             layout.white,
@@ -89,7 +96,7 @@ class Stencil:
             layout.cell_height,
             pitch,
         )
-        is_single = layout.depth == "B" and (self.is_signs or not exact)
+        is_single = is_quick or (self.is_signs and layout.depth == "B")
         self._footprint = footprint(layout, patterns, luma, "f" if is_single else "d")
 
     def read(
