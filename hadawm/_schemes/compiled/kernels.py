@@ -151,7 +151,7 @@ def weigh_four(pixels: Pixels, at: int, width: int, third: int, weights: Vector)
 def shift(p: Pattern, band: Band, row: int, work: Pixels, moves: Sums) -> bool:
     """Add half its move times the pattern to each block of a row. Tell whether a pixel clipped."""
     pixels, out, _, flips, _ = band
-    narrow, columns, terms = p.heights.dtype.type, flips.shape[1], len(p.down)
+    narrow, terms = p.heights.dtype.type, len(p.down)
     is_fixed_point, is_real = narrow(0.5) == 0, work.dtype.type(0.5) != 0
     lines, low, high = work.view(p.heights.dtype), narrow(0), narrow(p.white)
     _fill_lines(p, flips[row], moves, work[terms], lines)
