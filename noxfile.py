@@ -34,6 +34,7 @@ BENCHMARKS = {
     "messages_covers": "messages.covers",
     "messages_false": "messages.false_alarms",
     "messages_real": "messages.real",
+    "messages_stages": "messages.stages",
     "messages_findings": "messages.findings",
     "files": "files.decoders",
     "overview": "logos.overview",
