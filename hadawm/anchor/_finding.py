@@ -31,9 +31,10 @@ class Found(NamedTuple):
 
 
 def _read_beside_message(search: Search, region: Region) -> Reading | None:
-    """Try the pose of the clearest lattice as if it were a message's, in the same picture.
+    """Find an anchor by the lattice of a message that the same picture carries.
 
-    A message is the stronger mark, so the reader can miss the anchor's own lattice beside it.
+    A message is the stronger mark, so its lattice can hide the anchor's. Both moved together, so
+    the anchor's pose is that of the clearest lattice, scaled by the ratio of their periods.
     """
     whitened = search.whitened(region)
     to_anchor = np.diag([Format2.PERIOD / PERIOD] * 2 + [1])
@@ -47,9 +48,10 @@ def _read_beside_message(search: Search, region: Region) -> Reading | None:
 
 
 def _strategies() -> tuple[Strategy, Strategy]:
-    """Return the stages for a picture that was moved as a whole, and those followed by all others.
+    """Return the quick strategy, for a picture that was moved as a whole, and the full one.
 
-    They are the message reader's, without its stages for a mark in place, and with one more.
+    Both use the message reader's stages. Those for an unmoved mark are left out, since `find` tests
+    for that first, and `_read_beside_message` is added.
     """
     moved = stages.FULL.without("unmoved", "faint")
     whole = moved.only("upright", "lattice", "short lattice", "luma lattice").stages

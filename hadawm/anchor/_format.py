@@ -1,8 +1,8 @@
 """The stored format: a tile that holds the cover's size, and a code that tells its repeats apart.
 
-The tile is built like that of a message in format 2, and the message reader finds it. That gives
-a picture's pose but for a shift by whole repeats. So each repeat also makes each of its harmonics
-stronger or weaker, by keyed signs: the position code.
+The tile is built like that of a message in format 2, and the message reader finds it. That gives a
+picture's pose only up to a shift by whole periods. The *position code* settles the shift: in each
+repeat, keyed signs make each harmonic a little stronger or weaker.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ from hadawm._message.format.tile import ACROSS, DOWN, Plane, Spectrum
 from hadawm._message.format.zooming import zoom_for
 
 PERIOD = 78
-"""The tile's side. It differs from a message's, so that neither adds up in the other's fold."""
+"""The tile's side. It differs from a message's, so each mark averages out in the other's fold."""
 
 LARGEST_SIDE = 65535
 
@@ -71,7 +71,7 @@ class AnchorKey(TileKey):
 
     @functools.cached_property
     def cipher(self) -> SizeSeal:
-        """The seal of the frames."""
+        """The cipher that authenticates this key's frames."""
         return SizeSeal(self.secret)
 
 

@@ -46,9 +46,10 @@ def simplify(
 ) -> Matrix:
     """Return the likeliest move, given the one that was `measured` at `points`.
 
-    Fewer parameters mean a smaller error, above all far from those points. So the best move of
-    each simpler kind competes, and the least sum of misfit and penalty wins. `precision` is one
-    over the variance of each point's place. `shapes` are the picture's before and after the move.
+    This is model selection. A move with fewer parameters is estimated more accurately, above all
+    far from the points. So each simpler kind of move is fitted too, and the one with the least sum
+    of χ² misfit and `Penalty` is returned. `precision` is the inverse variance of each point's
+    position. `shapes` are the picture's before and after the move.
     """
     targets = apply(measured, points)
 
@@ -93,7 +94,9 @@ def _affine_moves(
     stretch = _joining(factors[:, None] * symmetry, start, end)
     yield stretch, Penalty.FOUR_PARAMETERS
 
-    # A picture that was resized, perhaps after a crop, has its edges between the cover's pixels.
+    # If the picture was resized, perhaps after a crop, its edges fall on boundaries between the
+    # cover's pixels. So two more candidates snap its edges to the whole cover, and to the nearest
+    # crop.
     outline, whole = (corners(shape) for shape in shapes)
     crop = np.round(apply(stretch, outline) + 0.5) - 0.5
     for edges, penalty in ((whole, Penalty.RESIZE), (crop, Penalty.CROP_AND_RESIZE)):

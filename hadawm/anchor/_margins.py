@@ -1,7 +1,8 @@
 """Telling a picture from a plain margin around it, such as a blank page or the corners of a turn.
 
-Where a crop has been given such a margin, that lies where the rest of the cover would have been.
-But a marked picture is nowhere plain, so the picture is the convex hull of all that varies.
+If a crop is given such a margin, the margin maps to where the rest of the cover was, and would
+count as in view. The anchor makes neighbouring pixels differ all over the marked picture. So the
+picture is taken to be the convex hull of the pixels that differ from a neighbour.
 """
 
 from __future__ import annotations
@@ -27,7 +28,7 @@ def remove_margin(image: Image, white: float, matrix: Matrix, mask: NDArray[np.b
         return  # The picture is the whole cover, even if compression has left its edges plain.
     a, b, c = (_hull(image, white) @ np.linalg.inv(matrix)).T
     height, width = mask.shape
-    # Where each side crosses each row. Those with a negative a bound it on the left.
+    # The x at which each side of the hull crosses each row. Sides with a < 0 are left bounds.
     crossings = -(np.outer(np.arange(height), b) + c) / np.where(a == 0, _TINY, a)
     starts = np.ceil(crossings.max(axis=1, where=a < 0, initial=0)).clip(0, width)
     stops = np.ceil(crossings.min(axis=1, where=a >= 0, initial=width)).clip(0, width)

@@ -1,7 +1,8 @@
 """Comparing single repeats of the tile with a known anchor, harmonic by harmonic.
 
-The product of a repeat's harmonic and the conjugate of the tile's says two things. Its real part
-is the harmonic's strength, in which the position code lies. Its imaginary part grows with a shift.
+Each harmonic of a repeat is multiplied by the conjugate of the same harmonic of the tile. The real
+part of this product is the harmonic's strength, which carries the position code. The imaginary part
+is proportional to a small shift, so it shows whether the repeat has moved.
 """
 
 from __future__ import annotations
@@ -27,7 +28,7 @@ _TINY = 1e-30
 def is_in_place(image: Image, white: float, anchor: Anchor) -> bool:
     """Say whether the repeats near all four corners show `anchor` exactly where it was laid.
 
-    This is the quick answer for most pictures that have not moved. False proves nothing.
+    This is a quick test that most unmoved pictures pass. After False, the full search must decide.
     """
     rows, columns = ((side // anchor.zoom - _PATCH) // PERIOD + 1 for side in anchor.shape)
     if min(rows, columns) < 2:
@@ -88,7 +89,7 @@ def position(
 
 
 def _best_covered(track: Track) -> NDArray[np.int64]:
-    """Return the (u, v) at which those repeats start in which the track has most weight."""
+    """Return the whole-number (u, v) of the repeats in which the track has the most weight."""
     rows, columns = np.nonzero(track.weights)
     centres = (track.mesh[:, rows, columns] + track.mesh[:, rows + 1, columns + 1]).T / 2
     places, members = np.unique(np.floor(centres).astype(np.int64), axis=0, return_inverse=True)

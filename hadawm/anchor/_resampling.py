@@ -1,7 +1,7 @@
 """Moving a picture's pixels back to where they were marked.
 
-The filter is Lanczos's with eight taps. Shorter ones dim the fine detail that a block mark lies
-in, and a mark that quantises the picture is misread as soon as that detail changes in strength.
+The filter is Lanczos with eight taps. Shorter filters attenuate the high frequencies that carry a
+logo, and a rule that quantises coefficients misreads them as soon as their amplitude changes.
 """
 
 from __future__ import annotations
@@ -27,8 +27,8 @@ _WEIGHTS = (_LANCZOS / _LANCZOS.sum(axis=1, keepdims=True)).astype(np.float32)
 
 # The result is made in squares of this side, so that scratch memory does not grow with it.
 _SQUARE = 256
-# A picture with more pixels than this to each of the result's, along a side, is shrunk first.
-# Otherwise its finest noise would alias.
+# If the picture is larger than the result by more than this factor along a side, it is shrunk
+# first. Otherwise its finest noise would alias.
 _DENSEST = 1.3
 
 

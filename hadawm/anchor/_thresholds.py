@@ -8,8 +8,9 @@ POSITION_SCORE = 4.2
 """The least score of the position code. Chance gives about 2.6 for the best of 100 shifts."""
 
 POSITION_SCORE_IN_PLACE = 5.5
-"""The same where no frame was decoded, and the code alone shows that there is an anchor. By
-Hoeffding's inequality, chance reaches it less than once in 3 million pictures."""
+"""The least score of the position code for an unmoved picture, where it is the only proof of an
+anchor because no frame is decoded. By Hoeffding's inequality, chance reaches it less than once in 3
+million pictures."""
 
 CORNER_SAMPLES = (1, 2), (2, 3), (4, 4)
 """The rows and columns of repeats at each corner that are tested for an anchor in place. The first
@@ -34,7 +35,7 @@ class Penalty:
     """
 
     WHOLE_PIXELS = -30.0
-    """So far ahead that an unaltered picture always comes back exactly."""
+    """Low enough that an unaltered picture always comes back exactly."""
     RESIZE = -8.0
     CROP_AND_RESIZE = 2.0
     FOUR_PARAMETERS = 12.0
@@ -43,11 +44,11 @@ class Penalty:
 
 
 NEGLIGIBLE_SHIFT = 0.1
-"""In pixels: a simpler move is taken, whatever its misfit, if it is nowhere further off."""
+"""A move's misfit counts as 0 if it is everywhere within this many pixels of the measured one."""
 
 LEAST_MARGIN = 0.03
-"""The least share of what is in view that a plain margin must take, to count as one. A few plain
-pixels in a corner are chance."""
+"""A plain margin is removed from the mask only if it takes at least this share of it. A few plain
+pixels in a corner can occur by chance."""
 
 WRITTEN_SCORE = 13.0
 """The least score of the tile in a new anchor. Below it, a turned copy is seldom found."""

@@ -16,7 +16,8 @@ def write(cover: Image, white: float, anchor: Anchor, psnr: float) -> tuple[Imag
     """Return the cover with the anchor on it, and whether it is clear enough to be found."""
     canvas, pattern = Canvas(cover, white, anchor.zoom), anchor.pattern()
     spare = spare_power(canvas, *anchor.key.cipher.sizes)
-    # A cover that is too small or noisy for what it hides gets all that `psnr` allows.
+    # First use the power that the cover masks. If that is too faint to be found, as on a small or
+    # noisy cover, use all that `psnr` allows.
     for in_full in (False, True):
         marked = canvas.mark(pattern, psnr, in_full=in_full, spare=spare)
         if _score(marked, white, anchor) >= _thresholds.WRITTEN_SCORE:

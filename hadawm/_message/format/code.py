@@ -51,7 +51,10 @@ def decode(evidence: NDArray[np.floating], size: int, paths: int) -> list[bytes]
 
 @functools.cache
 def _carriers(count: int) -> NDArray[np.bool_]:
-    """Mark the `count` most reliable inputs: those of greatest polarization weight, base 6/5."""
+    """Return a mask of the `count` most reliable inputs, which carry the frame's bits.
+
+    Reliability is ranked by polarization weight, with base 6/5. All other inputs are frozen to 0.
+    """
     stages = np.arange(_STAGES, dtype=np.int64)
     digits = np.arange(LENGTH)[:, None] >> stages & 1
     weights = digits @ (6**stages * 5 ** stages[::-1])
@@ -88,10 +91,11 @@ def _decode_list(
 ) -> None:
     """Decode by successive cancellation, with one path in each column.
 
-    The stage of m values has rows m to 2m of `beliefs`. The same rows of `signs` hold the
-    codeword, as ±1, of its last finished left half. Paths fork without copying either: `owners`
-    says in which column a path finds each stage. A choice is 2 × parent path + bit.
-    A subtree of frozen inputs is settled at once, since its codeword is all zeros.
+    A stage with m values keeps its log-likelihood ratios in rows m to 2m of `beliefs`. The same
+    rows of `signs` hold its partial sums: the codeword, as ±1, of the left half that was finished
+    last. A path that forks copies neither array. Instead, `owners` says in which column each path
+    finds each stage. A decision is stored in `choices` as 2 × parent path + bit. A subtree of
+    frozen inputs is decoded in one step, since its codeword is all zeros.
     """
     paths = len(costs)
     index = decided = 0
@@ -123,7 +127,8 @@ def _decode_list(
         end = 2 << stage if stage < _STAGES else LENGTH + 1
         if frozen_stages[index] < 0:
             kept = 0
-            # Every path's likelier bit goes first. Those are nearly in order, so few entries move.
+            # Keep the best extensions by insertion sort. Each path's likelier bit is inserted
+            # first: those costs are nearly sorted already, so few entries move.
             for turn in range(2 * paths):
                 is_unlikely = turn >= paths
                 parent = turn - paths if is_unlikely else turn

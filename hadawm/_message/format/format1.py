@@ -21,7 +21,8 @@ _PLACES = np.ravel([(_ROWS + u) * 4 * _BLOCKS + _COLUMNS + v for u, v in _SEQUEN
 
 # The rows of the Hadamard matrix of order 8 that change sign 0, 1, 2 and 3 times.
 _WALSH = np.repeat([[1, 1, 1, 1], [1, 1, -1, -1], [1, -1, -1, 1], [1, -1, 1, -1]], 2, axis=1)
-# Their harmonics in each block, with blocks half a block on, and softened by (1, 4, 1) / 6.
+# The Fourier transforms of those rows in each block. The blocks are shifted by half a block, and
+# smoothed with the filter (1, 4, 1) / 6.
 _WAVES = np.fft.fft(np.roll(np.kron(np.eye(_BLOCKS), _WALSH.T), 4, axis=0), axis=0)
 _WAVES *= (2 + np.cos(2 * np.pi * np.fft.fftfreq(_PERIOD)))[:, None] / 3
 _DOWN, _ACROSS = (_WAVES[cycles.ravel()].astype(np.complex64) for cycles in (DOWN, ACROSS))
@@ -41,7 +42,7 @@ class Format1(TileLayout):
         order = order[np.argsort(sequency, kind="stable")].reshape(-1, _BLOCKS**2)
         places, flips = _PLACES[order], signs(secret, "message/1/signs", _CHIPS)[order]
         self._places, self._signs = places[:, _PILOTS:].ravel(), flips[:, _PILOTS:].ravel()
-        # Chips run from coarse to fine, so the bits that get two have one of each.
+        # Chips run from coarse to fine, so a bit that is sent twice has one chip of each kind.
         self._bits = np.resize(shuffle(secret, "message/1/bits", LENGTH), self._places.size)
         self.pilots = _spectrum(places[:, :_PILOTS], flips[:, :_PILOTS])
 
@@ -55,7 +56,7 @@ class Format1(TileLayout):
         return _spectrum(self._places, self._signs * (1.0 - 2.0 * word[self._bits]))
 
     def project(self, spectrum: Spectrum) -> NDArray[np.floating]:
-        """Return how far `spectrum` points towards 0 for each coded bit."""
+        """Return the correlation of `spectrum` with each coded bit's chips: positive for 0."""
         chips = (_DOWN.conj().T @ (spectrum[0] * _MIRRORED) @ _ACROSS.conj()).real.ravel()
         return np.bincount(self._bits, chips[self._places] * self._signs, LENGTH).astype(float)
 

@@ -24,8 +24,9 @@ PLACES = _ORDER[((_DOWN != 0) & (_ACROSS != 0) & (RADIUS.ravel() > 3))[_ORDER]]
 def amplitudes(luma: tuple[float, float], chroma: tuple[float, float]) -> Plane:
     """Return the amplitude of each harmonic in both layers, from their bands in cycles a period.
 
-    Luma leaves out the coarsest harmonics, where it shows most and the picture drowns it.
-    Chroma has little picture to fear, and keeps what outlasts blur and shrinking.
+    Luma's band leaves out the lowest frequencies, where a mark is most visible and the picture
+    interferes most. The picture is weak in chroma, so that band can use lower frequencies, which
+    survive blur and shrinking.
     """
     layers = [
         np.minimum(RADIUS / low, 1) ** steepness / np.sqrt(1 + (RADIUS / high) ** 6)
@@ -40,7 +41,7 @@ class Format2(TileLayout):
     An anchor's tile is a subclass, with other values of the constants.
     """
 
-    # The period is no multiple of 4, so JPEG's blocks fall on the repeats in 16 different ways.
+    # The period is no multiple of 4, so the repeats meet JPEG's 8×8 grid at 16 different offsets.
     VERSION, PERIOD, LAYERS = 2, 90, 2
     CAPACITIES: ClassVar[tuple[int, ...]] = 8, 16, 32, 64
     LABEL: ClassVar[str] = "message/2"
@@ -57,7 +58,8 @@ class Format2(TileLayout):
         is_pilot[groups.cumsum() - groups + choices % groups] = True
         flips = signs(secret, f"{self.LABEL}/signs", 2 * len(places)).reshape(-1, 2)
         self._places, self._signs = places[~is_pilot], flips[~is_pilot].ravel()
-        # The finest chips repeat the coarsest, so the bits that get two have one of each.
+        # There are more chips than coded bits, so the finest chips repeat the bits of the coarsest.
+        # A bit that is sent twice thus has one low and one high frequency.
         self._bits = np.resize(shuffle(secret, f"{self.LABEL}/bits", LENGTH), self._signs.size)
         self.pilots = self._spectrum(places[is_pilot], flips[is_pilot])
 
@@ -71,7 +73,7 @@ class Format2(TileLayout):
         return self._spectrum(self._places, self._signs * (1.0 - 2.0 * word[self._bits]))
 
     def project(self, spectrum: Spectrum) -> NDArray[np.floating]:
-        """Return how far `spectrum` points towards 0 for each coded bit."""
+        """Return the correlation of `spectrum` with each coded bit's chips: positive for 0."""
         pooled = (spectrum * self.AMPLITUDES[: len(spectrum)]).sum(axis=0)
         chips = pooled.ravel()[self._places].astype(np.complex64).view(np.float32)
         return np.bincount(self._bits, chips * self._signs, LENGTH).astype(float)

@@ -17,7 +17,7 @@ _PADDED = 0x40
 
 
 class Payload(NamedTuple):
-    """What a frame carries. `zoom` is the cover's pixels to one of the tile's, along a side."""
+    """What a frame carries. `zoom` is the factor by which the tile was enlarged on the cover."""
 
     data: bytes
     is_text: bool

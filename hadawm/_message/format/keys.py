@@ -35,7 +35,7 @@ class TileKey:
 
     @functools.cached_property
     def cipher(self) -> Cipher:
-        """The seal of the frames."""
+        """The cipher that encrypts and authenticates this key's frames."""
         return Cipher(self.secret, self.format.VERSION, self.format.CAPACITIES)
 
     def data(self, payload: Payload) -> Spectrum:
@@ -57,7 +57,11 @@ def keys_for(secrets: Sequence[bytes]) -> list[TileKey]:
 
 
 def _lookalikes(secret: bytes) -> Iterator[bytes]:
-    """Yield the spellings of a text with composed or split accents, and bare or with a newline."""
+    """Yield the other encodings of a secret that a user could not tell from it.
+
+    They are its text without surrounding white space, as it is and in Unicode's forms NFC and NFD,
+    each with and without a final newline.
+    """
     try:
         text = secret.decode()
     except UnicodeDecodeError:

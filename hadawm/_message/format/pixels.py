@@ -27,7 +27,7 @@ def layer_count(image: Image) -> int:
 
 
 def layers(image: Image, white: float, zoom: int) -> Plane:
-    """Return the mean luma, and for colour the mean of blue less luma, of each whole square."""
+    """Return luma and, for colour, chroma (blue minus luma), averaged over `zoom`² pixels."""
     height, width = image.shape[0] // zoom, image.shape[1] // zoom
     result = np.empty((layer_count(image), height, width), np.float32)
     count, scale = channels(image), np.float32(255 / white / zoom**2)
@@ -85,7 +85,7 @@ def add(cover: Image, white: float, pattern: Plane, zoom: int, gain: float, mark
 
 @helper
 def _weigh(sums: Plane, count: int, luma: Plane, chroma: Plane) -> None:
-    """Write both layers. Gray pixels get a chroma of exactly zero."""
+    """Convert interleaved colours to luma and chroma. Gray pixels get a chroma of exactly zero."""
     for x in range(len(luma)):
         blue = sums[count * x + 2]
         excess = _RED * (blue - sums[count * x]) + _GREEN * (blue - sums[count * x + 1])
@@ -94,7 +94,7 @@ def _weigh(sums: Plane, count: int, luma: Plane, chroma: Plane) -> None:
 
 @helper
 def _spread(luma: Plane, chroma: Plane, steps: Plane, count: int, changes: Plane) -> None:
-    """Give each pixel's change to its three colours. Alpha's entries stay zero."""
+    """Convert a row's changes of luma and chroma to red, green and blue. Alpha's stay zero."""
     luma_step, chroma_step = steps[0], steps[1]
     for x in range(len(luma)):
         light, tint = luma_step * luma[x], chroma_step * chroma[x]

@@ -15,9 +15,9 @@ Spectrum: TypeAlias = NDArray[np.complex64]
 """The harmonics of a tile, as a real FFT has them: shape (layers, 88, 45). Luma comes first."""
 
 GRID = 88
-"""The samples along a period that hold all harmonics of a tile in any format."""
+"""The number of samples along one period that is enough for the harmonics of every format."""
 
-# Each harmonic's cycles in a period.
+# Each harmonic's frequency in cycles a period: vertical, horizontal, and their magnitude.
 DOWN = np.fft.fftfreq(GRID, 1 / GRID).astype(np.int64)[:, None]
 ACROSS = np.arange(GRID // 2 + 1)[None, :]
 RADIUS = np.hypot(DOWN, ACROSS).astype(np.float32)
@@ -32,7 +32,7 @@ class TileLayout(ABC):
 
     LAYERS: ClassVar[int]
     CAPACITIES: ClassVar[tuple[int, ...]]
-    """The lengths in bytes to which messages are filled up."""
+    """The lengths in bytes to which messages are padded."""
 
     pilots: Spectrum
     """The part of the tile that depends on the secret alone."""
@@ -43,7 +43,7 @@ class TileLayout(ABC):
     @property
     @abstractmethod
     def data_power(self) -> Plane:
-        """The mean power, over all messages, of each harmonic of the other part."""
+        """The mean power, over all messages, of each harmonic of the part that carries the data."""
 
     @abstractmethod
     def data(self, word: NDArray[np.uint8]) -> Spectrum:
@@ -51,7 +51,10 @@ class TileLayout(ABC):
 
     @abstractmethod
     def project(self, spectrum: Spectrum) -> NDArray[np.floating]:
-        """Return how far `spectrum` points towards 0 for each coded bit: the adjoint of `data`."""
+        """Return the correlation of `spectrum` with each coded bit's chips: positive for 0.
+
+        This is the adjoint of `data`.
+        """
 
 
 def harmonics(tiles: Plane) -> Spectrum:

@@ -34,8 +34,8 @@ def enlarge(plane: Plane, zoom: int, start: int, stop: int, width: int) -> Plane
 
 def enlarged_power(first: Plane, second: Plane, zoom: int) -> float:
     """Return very nearly the mean product of two enlarged planes, without enlarging them."""
-    # A blend of two neighbours with weights w and 1 − w takes w(1 − w) of each one's square and
-    # gives it to their product.
+    # Linear interpolation with weights w and 1 − w lowers the weight of each neighbour's square by
+    # w(1 − w), and adds as much of their product. `mixed` is the mean share that moves so.
     _, weights = _neighbours(np.arange(zoom, 2 * zoom), zoom, 4)
     mixed = float(2 * np.mean(weights * (1 - weights)))
 

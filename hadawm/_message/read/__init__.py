@@ -12,4 +12,9 @@ of one run through that list. Most stages go the same way:
 
 `unmoved` has the stages that need no pose, and `tones` serves pages and halftones. `locating` maps
 a mark that has been read. `thresholds` holds the numbers by which all of them decide.
+
+A *pose* is the homography from a picture's pixels to the tile. A *fold* is the sum of the tile's
+repeats along a pose. A *cell* is a square of 16×16 pixels, and a *track* is a pose together with
+the cells that hold the mark. A *match* is a correlation with a known part of the tile. It is mostly
+given in *deviations of chance*: as a z-score, against a picture that has no mark.
 """

@@ -27,7 +27,8 @@ def locate(reading: Reading, rivals: list[Mask]) -> Mask:
     whitened = tones.without_halftone(region).whiten(layers=reading.key.format.LAYERS)
     # The pilots are left out, since every message under this secret has them.
     data = reading.key.data(reading.payload)
-    # A mesh that bends can find a little of the mark anywhere, so a flat one goes first.
+    # A mesh that bends can overfit, and find a little of the mark anywhere. So a plain homography
+    # is tried first, and the bent mesh must do clearly better.
     free, evidence = region.outside(rivals), 0.0
     for bends in (False, True):
         moved = tracking.follow(whitened, track, data, 0, free, bends=bends)
@@ -51,7 +52,10 @@ def locate(reading: Reading, rivals: list[Mask]) -> Mask:
 
 
 def widen(region: Region, track: Track) -> tuple[Region, Track]:
-    """Return a region that reaches further, by whole cells or to the edge, and the track in it."""
+    """Return the region with a margin added, and the track in its coordinates.
+
+    The margin is a whole number of cells, unless it ends at the image's edge.
+    """
     margin = thresholds.MASK_MARGIN * region.factor
     rows, columns = (
         range(max(span.start - margin, 0), min(span.stop + margin, side))
@@ -70,7 +74,7 @@ def widen(region: Region, track: Track) -> tuple[Region, Track]:
 
 
 def _without_specks(inside: NDArray[np.bool_], period: float) -> NDArray[np.bool_]:
-    """Return the largest island, and every other that has the area of a tile."""
+    """Keep the largest connected component, and any other with at least the area of one tile."""
     from scipy import ndimage
 
     labels = ndimage.label(inside)[0]
@@ -79,7 +83,10 @@ def _without_specks(inside: NDArray[np.bool_], period: float) -> NDArray[np.bool
 
 
 def _minimum_cut(found: Survey, weights: Cells) -> NDArray[np.bool_]:
-    """Return the cells that gather the most evidence within the shortest border."""
+    """Return the cells that hold the mark, by a graph cut.
+
+    The cut maximises the evidence inside, minus a cost for the length of the border.
+    """
     from scipy.sparse import csgraph, csr_array
 
     mean = float(np.average(found.expected, weights=weights)) + 1e-30

@@ -54,23 +54,26 @@ def read_along(
 
 
 def allowance_for(keys: Sequence[TileKey]) -> float:
-    """Return how much better the best match by chance is among these keys than for one secret."""
+    """Return the correction of a match for multiple testing.
+
+    The more secrets are tried, the higher the best match by chance is. For one secret this is 0.
+    """
     secrets = max(len(keys) / thresholds.KEYS_OF_A_SECRET, 1)
     return thresholds.MATCH_PER_LOG_SECRETS * math.log(secrets)
 
 
 def _is_worth_trying(search: Search, candidate: Candidate) -> bool:
-    """Say whether a candidate has any cells, and is not a guess that can wait.
+    """Say whether a candidate has any cells, and need not be put off.
 
-    While a mark that was found is not yet blanked, guesses at where a lattice lies are mostly
-    guesses at that mark.
+    Until a mark that was read has been blanked, a guessed window would mostly find that same mark
+    again. Such candidates are skipped, and come up again when the search restarts.
     """
     is_guessed_place = candidate.is_guess and not candidate.weights.all()
     return bool(candidate.weights.any()) and not (is_guessed_place and search.has_new_claims)
 
 
 def _keys_for(search: Search, region: Region, candidate: Candidate) -> Iterator[TileKey]:
-    """Yield the keys to try along a candidate. An unlikely one gets no other spellings."""
+    """Yield the keys to try. An unlikely candidate gets only the secrets as they were spelt."""
     is_unlikely = candidate.support is Support.WEAK or (candidate.is_guess and search.has_many_keys)
     for key in search.keys:
         has_given_up = search.failures[region, key] >= thresholds.MOST_FAILURES

@@ -22,7 +22,7 @@ class Alignment:
 
     whitened: Whitened
     finely_whitened: Callable[[float], Whitened]
-    """It takes a noise floor to the same region, whitened on more grids of blocks."""
+    """Given a noise floor, it returns the same region whitened on more grids of blocks."""
     layout: TileLayout
     free: Cells
     """1 for each cell to which a track may extend."""
@@ -34,7 +34,7 @@ class Alignment:
         self.best, self.match = self.start, self.first_fold.match(self.layout.pilots)
 
     def is_confirmed(self) -> bool:
-        """Say whether the pilots match better than tracking makes them match by chance."""
+        """Say whether the pilots match better than tracking could achieve by fitting noise."""
         return self.match >= self.least.tracked
 
     def should_have_decoded(self) -> bool:
@@ -93,7 +93,10 @@ def _fine_whitening(alignment: Alignment) -> Iterator[Attempt]:
 
 
 def _heavy_noise(alignment: Alignment) -> Iterator[Attempt]:
-    """Do so again with less trust in smooth areas, where noise or compression drowns the mark."""
+    """Whiten finely with a high noise floor, for a copy with heavy noise or compression.
+
+    The high floor gives less weight to smooth areas, where such noise hides the mark.
+    """
     return _whitened_again(alignment, thresholds.HIGH_FLOOR)
 
 

@@ -31,7 +31,7 @@ class Region:
     rows: range
     columns: range
     residual: Callable[[Image, float], Plane] | None = None
-    """If given, it takes pixels and their white to what is read in their place, in gray levels."""
+    """A filter, if any. From pixels and their white, it makes the gray levels that are read."""
 
     @classmethod
     def whole(cls, image: Image, white: float, factor: int = 1) -> Region:
@@ -70,7 +70,10 @@ class Region:
     def whiten(
         self, floor: float = thresholds.FIRST_FLOOR, step: int = 4, layers: int = 2
     ) -> Whitened:
-        """Return up to so many whitened layers, made by strips. Blank chroma is left out."""
+        """Return at most `layers` whitened layers. Chroma is left out if it is all zero.
+
+        The work is done in strips, to bound the memory.
+        """
         height, width = self.shape
         layers = min(layers, pixels.layer_count(self.image))
         whitened = np.zeros((layers, height, width), np.int16)

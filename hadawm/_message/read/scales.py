@@ -17,7 +17,7 @@ def as_marked(picture: Region) -> list[Region]:
 
 
 def as_marked_in_sections(picture: Region) -> list[Region]:
-    """Return the picture at that zoom, in sections if it needs them."""
+    """Return the picture shrunk as in `as_marked`, and cut into sections if it is too large."""
     return picture.split(zoom_for(*picture.shape))
 
 
@@ -27,7 +27,7 @@ def uncut(picture: Region) -> list[Region]:
 
 
 def largest_uncut(picture: Region) -> list[Region]:
-    """Return the largest of those."""
+    """Return the largest halving that fits into one region."""
     return sorted(uncut(picture), key=lambda region: region.factor)[:1]
 
 
@@ -43,17 +43,17 @@ def uncut_with_detail(picture: Region) -> list[Region]:
 
 
 def uncut_or_in_two(picture: Region) -> list[Region]:
-    """Return the regions of the halvings that have at most two."""
+    """Return the regions of the halvings that need at most two sections."""
     return _halvings(picture, 1, 2)
 
 
 def few_sections(picture: Region) -> list[Region]:
-    """Return the sections of the halvings that have a few."""
+    """Return the sections of the halvings that need from two to `FEW_SECTIONS`."""
     return _halvings(picture, 2, thresholds.FEW_SECTIONS)
 
 
 def many_sections(picture: Region) -> list[Region]:
-    """Return the sections of the halvings that have more."""
+    """Return the sections of the halvings that need more than `FEW_SECTIONS`."""
     return _halvings(picture, thresholds.FEW_SECTIONS + 1, thresholds.MOST_SECTIONS)
 
 
@@ -64,13 +64,16 @@ def full_size(picture: Region) -> list[Region]:
 
 
 def page(picture: Region) -> list[Region]:
-    """Return those sections if there are more than two, as of a whole screen."""
+    """Return the sections of `full_size` if there are more than two, as for a whole screen."""
     regions = full_size(picture)
     return regions if len(regions) > 2 else []
 
 
 def crop_zooms(picture: Region) -> list[Region]:
-    """Return the picture at each zoom at which it holds a tile, but too few for a lattice."""
+    """Return the picture shrunk by each zoom at which it could be a small crop of a large cover.
+
+    At such a zoom it holds about one tile, and too few repeats to show a lattice.
+    """
     least, most = thresholds.CROP_SIDES
     zooms = range(2, thresholds.LARGEST_CROP_ZOOM + 1)
     fitting = (zoom for zoom in zooms if least <= min(picture.shape) / zoom < most)

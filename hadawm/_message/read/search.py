@@ -51,9 +51,9 @@ class Stage(NamedTuple):
     regions: Callable[[Region], list[Region]]
     read: Callable[[Search, Region], Reading | None]
     looks_under_marks: bool = False
-    """Whether it seeks one secret's mark in the pixels where another secret's was found.
+    """Whether it can find one secret's mark in the pixels where another secret's was found.
 
-    Before any other stage, the marks that were found are blanked and the search starts again.
+    Before a stage that cannot, the marks that were found are blanked and the search starts again.
     """
 
 
@@ -107,7 +107,7 @@ class Search:
         self.failures: Counter[tuple[Region, TileKey]] = Counter()
         """How many poses showed a key's pilots in a region, and did not decode."""
         self.failed_steps: Counter[tuple[int, str]] = Counter()
-        """How often each secret has taken each step in vain, since it last opened a message."""
+        """How often each step has failed for each secret, since the last new message was read."""
         self._whiten = functools.lru_cache(len(thresholds.FLOORS))(Region.whiten)
         self._payloads: set[tuple[int, Payload]] = set()
         self._blanked: list[Mask] = []
@@ -200,10 +200,11 @@ class Search:
         self.failures.clear()
 
     def _restart(self) -> bool:
-        """Start again with all claimed places blanked, if there are new ones. Say whether so.
+        """Restart with all claimed places blanked, if there are new claims. Return whether it did.
 
-        A strong mark's lattice hides a fainter one's beside it. But another secret's mark may lie
-        in the same pixels, so with several secrets the stages that look there run first.
+        Blanking is needed because a strong mark's lattice hides that of a fainter mark beside it.
+        But it also removes any other secret's mark from the same pixels. So with several secrets,
+        the restart waits for the stages that have `looks_under_marks`.
         """
         if not self.has_new_claims:
             return False

@@ -36,7 +36,7 @@ _OUTLINE_WINDOWS = (
 
 def _upright(search: Search, region: Region) -> Reading | None:
     """Read a copy that was cropped, mirrored or turned by quarters."""
-    # A change of hue can turn chroma against luma, so chroma gets one try alone.
+    # A change of hue can invert chroma, which then cancels luma. So chroma is also tried alone.
     guesses = candidates.upright(search.whitened(region), search.formats, tuple(Channel))
     if region.area < thresholds.TINY_AREA:
         guesses = (guess._replace(support=Support.STRONG) for guess in guesses)
@@ -53,12 +53,12 @@ def _lattice(search: Search, region: Region) -> Reading | None:
 
 
 def _short_lattice(search: Search, region: Region) -> Reading | None:
-    """Read such a copy that was shrunk to between a quarter and a half."""
+    """Read a copy that was shrunk to between a quarter and a half, and perhaps turned."""
     return _sweep(search, region, [_SHORT_BOTH if _has_chroma(search, region) else _SHORT_LUMA])
 
 
 def _luma_lattice(search: Search, region: Region) -> Reading | None:
-    """Read either of those in a colour picture whose chroma was spoilt by compression."""
+    """Read a scaled or turned colour copy from luma alone, if compression spoilt its chroma."""
     if not _has_chroma(search, region):
         return None
     is_largest = region in scales.largest_uncut(search.picture)
@@ -67,7 +67,8 @@ def _luma_lattice(search: Search, region: Region) -> Reading | None:
 
 def _sections(search: Search, region: Region) -> Reading | None:
     """Read a copy that is part of a large picture, such as a screenshot."""
-    # Only full size needs short periods. At any other, they are long in the next larger halving.
+    # Only full size needs the sweep for short periods. A period that is short in a halving is twice
+    # as long in the next larger one, and is found there.
     return _sweep(search, region, WHOLE + WHOLE_SHORT if region.factor == 1 else WHOLE)
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 
 class LeastMatch(NamedTuple):
-    """The matches below which a pose is dropped, at three points of its way."""
+    """The matches below which a pose is dropped, at three successive checks."""
 
     searched: float
     """The best over all shifts and orientations, in one channel."""
@@ -29,15 +29,18 @@ LENIENT = LeastMatch(searched=4.75, aligned=3.75, tracked=4.7)
 CLEAR_MATCH = 5.95
 """A searched match that is seldom chance. Tuned."""
 DECODABLE_MATCH = 7.3
-"""A lone message mostly decodes from here on, so a failure suggests a splice. Tuned."""
+"""Above this match a single message usually decodes, so a failure suggests a splice. Tuned."""
 SAMPLE_MATCH = 3.0
-"""For the one pose of an unmoved mark. Chance passes it once in 90, with two layers."""
+"""The least match of an unmoved mark. With two layers, chance reaches it once in 90."""
 FAINT_MATCH = 3.55
-"""The same before the costlier stage "faint". Chance passes it once in 550."""
+"""The least match for the costlier stage "faint". Chance reaches it once in 550."""
 MATCH_PER_LOG_SECRETS = 0.17
-"""Added for each factor of e in the secrets. A normal tail falls by e in 1 / 5.7 at this height."""
+"""The thresholds rise by this times the log of the number of secrets, to keep false alarms as rare.
+
+Near a z-score of 5.7, the normal tail falls by a factor of e for each further 1 / 5.7.
+"""
 KEYS_OF_A_SECRET = 4
-"""Two formats, each with and without a final newline."""
+"""The usual number of keys for one secret: two formats, each with and without a final newline."""
 
 # Decoding (`search`, `refining`, `unmoved`).
 
@@ -53,7 +56,7 @@ EVERY_GRID_AREA = 120_000
 MOST_PARTS = 16
 """Windows of each size in which a splice is decoded. Set by their cost."""
 STRIPS_TO_A_SAMPLE = 5
-"""One strip of rows in so many tells whether there is an unmoved mark. Tuned."""
+"""The test for an unmoved mark samples one strip of rows in this many. Tuned."""
 
 # Giving up (`search`, `matching`).
 
@@ -72,15 +75,20 @@ MOST_STEP_FAILURES = {
     "parts": 1,
     "heavy noise": 3,
 }
-"""How often a secret takes each step in vain, before it gives that step up. A mark that is too
-damaged to decode shows its pilots at many poses. These limits keep the time for such a picture
-to a few times that for an unmarked one."""
+"""Give up a step for a secret after it has failed this many times.
+
+A mark that is too damaged to decode shows its pilots at many poses. These limits keep the time for
+such a picture to a few times that for an unmarked one.
+"""
 LEAST_CLAIM = 1.0
-"""Tiles' worth of area that a second piece of a message must add, for the search to look again."""
+"""The new area, in tiles, that a repeated reading of a message must add.
+
+If it adds less, its secret is not tried again in that region.
+"""
 LEAST_UNCLAIMED = 0.02
-"""The share of a region's cells that must be outside all masks. Less is their ragged edge."""
+"""A region is skipped if less than this share of it is outside the masks of the marks found."""
 LEAST_UNCLAIMED_AREA = 64**2
-"""The same in the region's pixels: about the smallest piece that is ever read."""
+"""It is also skipped if fewer pixels are left: about the smallest piece that is ever read."""
 
 # Whitening (`whitening`). It divides each cosine coefficient by the power around it, plus a floor.
 
@@ -92,23 +100,23 @@ FIRST_FLOOR = 30.0
 SMALLEST_SIDE = 22
 """One period at a quarter of its size, which is the least that the reader promises."""
 SMALLEST_HALVING, MOST_HALVINGS = 72, 8
-"""A picture is halved so often at most, while its shorter side stays long enough for a lattice."""
+"""The shortest side that a halving may have and still show a lattice, and the most halvings."""
 LARGEST_AREA = 800_000
-"""Of one region. It bounds the memory of the autocorrelation."""
+"""The largest area of one region. It bounds the memory of the autocorrelation."""
 FEW_SECTIONS, MOST_SECTIONS = 4, 16
-"""With more regions than few at one scale, only luma is searched, and with more than most, none.
-Set by their cost."""
+"""A halving with more than `FEW_SECTIONS` sections is searched in luma only, and one with more than
+`MOST_SECTIONS` not at all. Set by their cost."""
 LIKELY_SIDE = 700
 """The mean side at which a whole cover's tile has about its own period: see `zoom_for`."""
 TINY_AREA = 40_000
-"""Five tiles. A smaller picture shows no lattice, and is cheap to try hard on."""
+"""Five tiles. A smaller picture shows no lattice, and is cheap enough for lenient thresholds."""
 CROP_SIDES = 64, 200
-"""The sides of a crop that has enough of a tile to be read, and too few for a lattice. Tuned."""
+"""The range of sides at which a crop can be read, but has too few repeats for a lattice. Tuned."""
 LARGEST_CROP_ZOOM = 12
 """The zoom of a cover of about 90 megapixels."""
 PIECE_SIDE, PIECE_CROSS = 9, (7, 3)
-"""In cells: a piece of about 128 pixels, and the block in which its pairs of pixels one period
-apart have their middles."""
+"""In cells: the side of a pasted piece of about 128 pixels, and the block that holds the midpoints
+of its pairs of pixels one period apart."""
 
 # Pictures of few tones (`tones`).
 
@@ -119,25 +127,34 @@ DARKEST_INK = 0.01
 INK_LEVELS = 4, 16
 """Gray levels above the darkest ink that still count as ink, strictly and less so. Tuned."""
 TONE_LEVELS, ON_TONES = 24, 0.9
-"""In a halftone, this share of the pixels lie within so many gray levels of one of two tones. That
-is several times a mark's amplitude."""
+"""In a halftone, the share `ON_TONES` of the pixels lie within `TONE_LEVELS` gray levels of one of
+two tones. That distance is several times a mark's amplitude."""
 LEAST_TONE, LEAST_TONE_GAP = 0.1, 4 * TONE_LEVELS
-"""Each tone has this share of the pixels, and they lie so many gray levels apart. Otherwise a page,
-or a photograph of low contrast, would pass for a halftone."""
+"""The least share of the pixels for each tone, and the least gap between the tones in gray levels.
+
+Without these, a page or a photograph of low contrast would pass for a halftone.
+"""
 
 # Lattices (`candidates`, `lattice`). A score is the autocorrelation at a lattice's points, in
 # standard deviations of chance. Its excess is what it has over the best score that chance gives.
 
 LEAST_EXCESS, LEAST_WINDOW_EXCESS = 0.2, -0.4
-"""For a candidate from a whole region, and from a window, which has few repeats. Tuned."""
+"""The least excess of a candidate from a whole region, and from a window, which has few repeats.
+Tuned."""
 WEAK_EXCESS, STRONG_EXCESS = 1.0, 2.0
-"""The limits of a candidate's usual support. Tuned."""
+"""A candidate's `Support` is weak below the first excess, and can be strong above the second.
+Tuned."""
 MOST_STRONG = 2
 """Only so many of a sweep's best lattices can be strong. Tuned."""
 LONGEST_STRONG_PERIOD = 108
-"""Pixels. A picture's own repeats are mostly longer, and a longer mark shows again at half size."""
+"""The longest period, in pixels, of a lattice with strong support.
+
+Repeats in the picture itself are mostly longer, and a mark with a longer period is found again at
+half size.
+"""
 PAGE_EXCESS, PAGE_WINDOW, MOST_PAGE_WINDOWS = 1.25, 6, 12
-"""A lattice with this excess is also tried in windows of so many periods, and so many. Tuned."""
+"""A lattice whose excess is above `PAGE_EXCESS` is also tried in up to `MOST_PAGE_WINDOWS` windows,
+each `PAGE_WINDOW` periods wide. Tuned."""
 LATTICES_OF_A_WINDOW = 2
 """The most candidates from one window. Tuned."""
 LEAST_REPEATS = 1.2
@@ -149,20 +166,24 @@ SHORT_PERIOD = 80
 LONGEST_LAG = 440
 """Samples of the autocorrelation, each way: about five periods. Set by its memory."""
 SMALL_WINDOW, SMALL_WINDOW_LAG = 20, 1.3
-"""A window of fewer cells than this has lags up to so many of the longest period. Tuned."""
+"""In a window less than `SMALL_WINDOW` cells wide, lags reach only `SMALL_WINDOW_LAG` times the
+longest period. Tuned."""
 SQUARE_CHANCE, AFFINE_CHANCE = 4.5, 6.0
-"""The best score that chance gives a square lattice, and any lattice. There are more of those."""
+"""The best score that chance gives among square lattices, and among the far more affine ones."""
 NEAR_PERIODS, FAR_PERIODS = 3.2, 7.0
 """How far from the origin a lattice's points are scored: at first, and in the end. Tuned."""
 FAR_GAIN, POLISH_GAIN = 1.0, 0.3
-"""The most that a score is expected to gain by the far points, and without any. Tuned."""
+"""The most that the last climb is expected to add to a score, with far points and without them.
+
+A basis that would fall short even with this gain is dropped before that climb. Tuned.
+"""
 SEEDS, ROUGH_CLIMBS, FINE_CLIMBS = 32, 16, 8
 """How many sides are taken from the scan, and how many bases go on to each climb. Set by cost."""
 LEAST_PEAK = 1.5
 """The least score of a side in the scan. Tuned."""
 SEED_PERIODS, SEED_TOLERANCE = (1.5, 2.3), 1.9
-"""The scan for squares scores points out to between so many periods. Its grid is so fine that the
-farthest of them moves by this many samples a step, which is about a peak's width."""
+"""The range of the radius, in periods, within which the scan for square lattices scores points, and
+the samples by which the farthest point moves in one step of the scan: about a peak's width."""
 AFFINE_SIDES = 0.6, 1.4
 """A stretched tile's sides may be these multiples of the shortest and the longest period."""
 MOST_COSINE, MOST_STRETCH = 0.6, 2.7
@@ -170,16 +191,19 @@ MOST_COSINE, MOST_STRETCH = 0.6, 2.7
 SAME_SIDE = 0.7
 """Samples by which two lattices' sides may differ, and count as one. It is within one peak."""
 OFF_LINE_FACTOR = 1.5
-"""A score is at most so many times the score without its best line of points. Tuned."""
+"""A score is capped at this multiple of the score without its best line of points. Tuned."""
 
 # The autocorrelation (`correlation`).
 
 SPIKE = 6.0
 """Times the mean power around it, at which a spectral line is clipped. Noise has 1 in 400 above."""
 EMPTY_BAND = 0.05
-"""The share of the mean power below which a band is not raised to the others' level. Tuned."""
+"""Whitening does not amplify a band that has less than this share of the mean power. Tuned."""
 LEAST_VARIANCE = 0.02
-"""Of the variance at lag 0. It keeps lags at which few pixels overlap from scoring high. Tuned."""
+"""A floor on each lag's variance, as a share of that at lag 0.
+
+It keeps lags at which few pixels overlap from scoring high. Tuned.
+"""
 LAG_SHARE = 0.75
 """The longest lag, as a share of the plane's side. Beyond it too little overlaps."""
 
@@ -190,19 +214,22 @@ OUTLINE_AREA = 200_000
 STRAIGHT_AREA = 400_000
 """Pixels of a rectified picture. At this area a whole cover's tile has about its own period."""
 EDGE_BLUR, FAINTEST_EDGE = 0.9, 2.5
-"""Edges are found after a blur of this σ in pixels, from this many gray levels a pixel. Tuned."""
+"""The σ in pixels of the blur before edge detection, and the least gradient of an edge in gray
+levels per pixel. Tuned."""
 EDGE_ANGLE, EDGE_DISTANCE = 0.2, 1.6
 """Radians and pixels by which an edge pixel may stray from its line. Tuned."""
 MOST_LINES, SHORTEST_LINE = 18, 0.04
 """Lines from which quadrilaterals are made, and their least votes as a share of the diagonal. The
 cost grows as the fourth power of the first."""
 LEAST_EDGE_SHARE, LEAST_OUTLINE = 0.45, 0.025
-"""The share of each side that lies on an edge, and of the region that an outline holds. Tuned."""
+"""The least share of each side that must lie on an edge, and the least share of the region that an
+outline must enclose. Tuned."""
 CORNER_OVERHANG = 0.05
 """The share of the region's side by which a corner may lie outside it."""
 LEAST_SLANT, MOST_SLANT = 0.03, 0.9
-"""By how much less area the smallest corner spans than the largest. With less the picture is as
-good as affine, and with more it is hardly a quadrilateral."""
+"""The range of an outline's slant, which is 1 − smallest / largest of the areas that its four
+corners span. Below the range the picture is as good as affine, and above it the outline is nearly a
+triangle."""
 MOST_ASPECT = 2
 """The longest side of a rectified picture, over the shortest."""
 
@@ -228,21 +255,22 @@ MOST_TRUST = 0.8
 MOST_TRACKING_STEPS = 24
 """Rounds of folding, comparing and fitting."""
 SETTLED_MOVE, SETTLED_GROWTH, SETTLED_STEPS = 0.003, 1.02, 2
-"""A track has settled if it moved by fewer periods, and grew by a lesser factor, so many times."""
+"""Tracking stops after `SETTLED_STEPS` steps in a row in which the mesh moved by less than
+`SETTLED_MOVE` periods, and the track grew by a factor below `SETTLED_GROWTH`."""
 TRACK_SHARE = 0.3
 """A cell holds the mark if it shows this share of the match that its power would suggest."""
 POOLED_EVIDENCE = 40.0
-"""Cells are pooled until the mark should give so much in them."""
+"""Evidence is averaged over as many neighbouring cells as a mark needs to give this much."""
 LEAST_POOL, MOST_POOL = 0.8, 0.6
 """The limits of that pooling's σ: the first in cells, and the second in periods."""
 CERTAIN_EVIDENCE = 14.0
-"""With so much, a cell joins a track although it is not next to it."""
+"""With this much evidence, a cell joins a track even if it is far from it."""
 EVIDENCE_RAMP = 4.0
 """The range of evidence over which a cell's weight goes from 0 to 1."""
 FEWEST_CELLS = 4
-"""Cells of the mark that fix a homography."""
+"""The fewest marked cells that determine a homography."""
 BLANK_POWER = 0.1
-"""The share of the mean power that each cell is given, so that a blank one counts against."""
+"""The share of the mean power added to each cell, so that a blank one counts against the mark."""
 USUAL_SLANT, USUAL_BEND = 0.05, 0.02
 """The priors' σ: of the change of scale along a period, and of a bend at a knot, in periods."""
 KNOT_SPACING, MOST_KNOTS = 0.75, 15
@@ -251,18 +279,29 @@ KNOT_SPACING, MOST_KNOTS = 0.75, 15
 # Masks (`locating`). Matches are in units of the mean match expected of a cell. All are tuned.
 
 MASK_MARGIN = 800
-"""Pixels of its region by which a mark is followed beyond it."""
+"""How far beyond its region a mark is followed, in the region's pixels."""
 MASK_SHARE = (2, 6), (0.45, 0.33)
-"""Two mean matches in nats, and the share of its expected match that a cell must show at each."""
+"""The share of its expected match that a cell must show, as a function of the mean match.
+
+The first pair holds two mean matches in nats, and the second the shares to interpolate between.
+"""
 TOWARDS_MEAN = 0.3
-"""How far a cell's expected match is drawn to the mean. Otherwise content too busy to disprove the
-mark would be given it."""
+"""The weight by which a cell's expected match is shrunk towards the mean.
+
+Little match is expected in heavy texture, which would otherwise join the mask for lack of evidence
+against it.
+"""
 BLANK_CELL = 0.15
-"""A cell of which less is expected is blank, as no part of a marked picture is."""
+"""A cell with a lower expected match is blank, and counts against the mark.
+
+Marking adds some pattern to every cell, so a blank one is not part of the marked picture.
+"""
 MOST_CELL_EVIDENCE = 2
 """The most that one cell counts, for the mark or against it."""
 BORDER_COST, FAINT_BORDER_COST = 0.5, 0.85
-"""The cost of each side of a cell on the mask's border is the first, or if that is more, the second
-over the root of the mean match. Then chance draws no borders in a faint mark."""
+"""Each side of a cell on the mask's border costs max(BORDER_COST, FAINT_BORDER_COST / √mean match).
+
+The cost rises for a faint mark, so that noise does not cut holes in its mask.
+"""
 WORTH_BENDING = 1.15
 """The factor by which a bent mesh must gather more evidence than a flat one, to be believed."""

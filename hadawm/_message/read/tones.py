@@ -31,7 +31,7 @@ class _Ink:
 
 @dataclass(frozen=True)
 class _Halftone:
-    """Takes from each colour of each pixel the nearer of two tones."""
+    """Subtracts from each colour of each pixel the nearer of two tones, which leaves the mark."""
 
     dark: float
     light: float
@@ -42,7 +42,10 @@ class _Halftone:
 
 
 def inks(picture: Region) -> list[Region]:
-    """Return the darkest ink alone, strictly and less so, if the paper has clipped to white."""
+    """Return views of a page that keep only its darkest ink: one for each of `INK_LEVELS`.
+
+    There are none unless the paper has clipped to white.
+    """
     sample = _sample(picture)
     if np.mean(np.atleast_3d(sample)[::8, ::8, 0] == picture.white) < thresholds.LEAST_PAPER:
         return []
@@ -60,7 +63,7 @@ def inks(picture: Region) -> list[Region]:
 def without_halftone(region: Region) -> Region:
     """Return a halftone with its dots taken out, and any other region as it is.
 
-    Whitening silences the cells that are full of dots, and the mark in them too.
+    The dots have so much power that whitening would suppress their cells, and the mark with them.
     """
     levels = _in_gray_levels(_sample(region), region.white)
     dark, light = levels[levels < _MID_GRAY], levels[levels >= _MID_GRAY]

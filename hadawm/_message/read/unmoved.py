@@ -67,5 +67,8 @@ def read_faint(search: Search, region: Region) -> Reading | None:
 
 
 def _keys_without_marks(search: Search) -> list[TileKey]:
-    """Return the keys of secrets that have opened nothing, since these folds take in all pixels."""
+    """Return the keys of the secrets that have no finding yet.
+
+    This module folds all pixels, claimed or not, so it would read a known mark again.
+    """
     return [key for key in search.keys if not search.claimed[key.secret_index]]

@@ -1,7 +1,8 @@
 """Suppressing the picture, to leave the mark in noise of even strength.
 
-Each cosine coefficient of an 8×8 block is divided by the power around it. So an edge silences
-only the frequencies that it fills, and smooth areas, where the mark is clearest, count most.
+Each DCT coefficient of an 8×8 block is divided by the mean power of the coefficients around it. So
+an edge suppresses only the frequencies that it occupies, and smooth areas, where the mark is
+clearest, get the most weight.
 """
 
 from typing import TypeAlias
@@ -30,14 +31,16 @@ _AREA = BLOCK**2
 _BATCH = 16  # Blocks go through each step together, so that none waits for its own last step.
 _DOWN = tuple(np.uint64(BLOCK * row) for row in range(BLOCK))
 
-# A coefficient comes out below 2 / √floor, so a pixel stays below 16 / √floor.
+# A whitened coefficient is below 2 / √floor, so a pixel is below 16 / √floor. With this scale it
+# stays below 32,000, and fits in int16.
 _FULL_SCALE = 2000
 
 
 def whiten(layers: Plane, floor: float = thresholds.FIRST_FLOOR, step: int = 4) -> Whitened:
     """Return the whitened `layers`: the mean over grids of blocks that lie `step` pixels apart.
 
-    `floor` is added to each power, so that none is trusted for being below the noise.
+    `floor` is the power of the noise. It is added to each divisor, so that a nearly empty
+    coefficient does not get a huge weight.
     """
     result, scratch = np.zeros_like(layers), np.zeros((3, _BATCH * _AREA), np.float32)
     corners = np.arange(_AREA).reshape(BLOCK, BLOCK)[::step, ::step].ravel().tolist()
@@ -50,7 +53,7 @@ def whiten(layers: Plane, floor: float = thresholds.FIRST_FLOOR, step: int = 4) 
 
 @kernel
 def _multiply(blocks: Plane, size: int, matrices: Plane, which: int, products: Plane) -> None:
-    """Set each product to its blockᵀ × a matrix. Twice covers both axes."""
+    """Write blockᵀ × `matrices[which]` for each block. Two calls transform both axes."""
     first = _AREA * which
     a, b = load(matrices, first), load(matrices, first + 8)
     c, d = load(matrices, first + 16), load(matrices, first + 24)

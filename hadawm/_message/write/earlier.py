@@ -1,4 +1,4 @@
-"""The marks that a cover already carries. A new one in the same pixels would erase half of each."""
+"""Detecting the marks that a cover already carries, since a new mark would weaken them."""
 
 from __future__ import annotations
 
@@ -21,15 +21,15 @@ from hadawm._message.read.search import Search
 from hadawm._message.read.whitening import BLOCK, Whitened
 from hadawm._message.write.marking import Canvas
 
-# A cover of fewer pixels is whitened on 16 grids of blocks, and any other on one.
+# A cover with fewer pixels than this is whitened on 16 shifted grids of blocks, and others on one.
 _SMALL_PIXELS = 70_000
 _STRIP_ROWS = 8 * BLOCK
-# The least match with the secret's pilots, in deviations of chance, for which the reader is run.
-# About one unmarked cover in 60 reaches it.
+# The full reader runs only if the secret's pilots correlate this well with the cover, in standard
+# deviations of chance. About one unmarked cover in 60 does.
 _LEAST_MATCH = 3.0
 # The harmonics in which a tile of format 2 is strong.
 _BAND = (RADIUS > 4) & (RADIUS < 20) & (DOWN != 0) & (ACROSS != 0)
-# The least agreement between the two halves of a cover that shows a tile, in deviations of chance.
+# A cover holds a tile only if its two halves agree this well, in standard deviations of chance.
 # Unmarked photographs and screenshots stay below 4.
 _LEAST_AGREEMENT = 5.5
 # Rows of text and other patterns can repeat with the tile's period too. But a tile spreads its
@@ -44,7 +44,7 @@ class Earlier(NamedTuple):
     payload: Payload | None
     """An unmoved message under the writer's own secret."""
     has_other_tile: bool
-    """Whether there is a tile that this secret does not open where it lies."""
+    """Whether there is a tile that this secret cannot read: another secret's, or a cropped one."""
 
 
 def find(canvas: Canvas, keys: Sequence[TileKey]) -> Earlier:
@@ -87,7 +87,7 @@ def _fold_halves(whitened: Whitened) -> tuple[Spectrum, Spectrum]:
 
 
 def _is_tile(first: Spectrum, second: Spectrum) -> bool:
-    """Say whether one layer of both halves holds the same tile, under whichever secret."""
+    """Say whether the folds of two halves of one layer hold the same tile, under any secret."""
     from scipy import fft
 
     # Only the phases are compared, so that a few strong harmonics cannot decide.

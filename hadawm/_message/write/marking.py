@@ -19,12 +19,14 @@ from hadawm._message.write import strength
 _ROUNDING = 1 / 12
 # The most times that the pattern is added in the search for its gain.
 _PASSES = 12
-# Half of a mark on white paper would clip, so there it is lowered by so many of its deviations.
+# On white paper the positive half of the mark would clip. So there its mean is lowered by this many
+# of its standard deviations.
 _PAPER_DROP = 1.2
-# Luma counts as paper from this level on, and wholly so at 255.
+# The weight of a pixel as paper rises from 0 at this luma to 1 at 255.
 _PAPER_LUMA = 252
-# A large cover with so much paper is a page. A drop that follows the weights would outline its
-# text, so all luma above this level is lowered instead, evenly, and white by so many deviations.
+# A large cover is a page if more than the share `_PAGE_PAPER` of it is paper. Lowering the mark in
+# proportion to its local strength would draw a halo around the text. So on a page, luma above
+# `_PAGE_LUMA` is lowered along one ramp, which reaches `_PAGE_DROP` standard deviations at white.
 _PAGE_PAPER, _PAGE_LUMA, _PAGE_DROP = 0.1, 200, 1.5
 
 
@@ -49,11 +51,12 @@ class Canvas:
     def mark(self, tile: Plane, psnr: float, *, in_full: bool = False, spare: float = 1.0) -> Image:
         """Return the cover with the layers of `tile` repeated over it, at `psnr` decibels or more.
 
-        The mark is as strong as the cover hides, with its power divided by `spare`. If `in_full`,
-        it is as strong as the PSNR allows.
+        The mark gets the power that the cover's texture masks, divided by `spare`. If `in_full`, it
+        gets all the power that `psnr` allows.
         """
         cover, white, zoom = self.cover, self.white, self.zoom
-        # The pattern takes over the layers' memory. Few covers need them again, for another tile.
+        # The pattern overwrites the cached layers, to save memory. They are computed again if a
+        # second tile is tried, which is rare.
         pattern = self.layers[: len(tile)]
         del self.layers
         self.replace_by_pattern(pattern, tile, psnr, spare)
@@ -77,16 +80,20 @@ class Canvas:
     def replace_by_pattern(
         self, layers: Plane, tile: Plane, psnr: float, spare: float = 1.0
     ) -> None:
-        """Replace the cover's layers, or its luma alone, by the change that the cover hides."""
+        """Overwrite `layers` with the change to add to them: `tile`, repeated and locally weighted.
+
+        `layers` holds the cover's luma and chroma, or its luma alone.
+        """
         masking, (count, height, width) = self.masking, layers.shape
         has_colour = min(len(tile), self._layer_count) == 2
         power = strength.luma_power(masking, psnr, has_colour, self._clipped, spare)
         weights = masking.weights * np.float32(power) ** 0.5
-        # Chroma's tile is the coarser, and a codec keeps more of that on blank ground.
+        # A blank cover gets chroma's tile in luma too. That tile has lower frequencies, of which a
+        # codec keeps more in flat areas.
         tile = tile[[-1 if masking.is_blank else 0, -1]]
         strips = np.tile(tile / tile.std(axis=(1, 2), keepdims=True), -(-width // tile.shape[2]))
         strips[1] *= strength.TINT
-        # A blank cover cannot spare the power that lowering the mark costs.
+        # Lowering the mark on paper uses up some of the allowed error. A blank cover needs it all.
         drop, slope = np.float32(0 if masking.is_blank else _PAPER_DROP), np.float32(0)
         if (
             drop

@@ -23,26 +23,28 @@ from hadawm._message.write.strength import DEFAULT_PSNR
 
 # The copy's longer side in pixels, and its JPEG quality.
 _COPY_SIDE, _COPY_QUALITY = 600, 75
-# The copy's tile is at least this part of its usual size, however long and narrow the cover is.
+# The copy is never scaled below this factor, however long and narrow the cover is.
 _LEAST_SCALE = 0.4
-# A cover is a graphic, such as a screenshot, if so much of it is flat. Photographs have less.
+# A cover is a graphic, such as a screenshot, if more than this share of it is flat.
 _GRAPHIC_AREA = 0.7
 # Lines of text can hide the pose of a faint mark, so a graphic's power is cut by at most this.
 _GRAPHIC_SPARE = 4
-# A codec can round a mark away from flat ground even at full size. So a graphic also tries a copy
-# of its own size at this JPEG quality, and for that its power may grow by up to this factor.
+# A codec's quantisation can erase a mark from flat areas even at full size. So a graphic is also
+# tried at full size, at this JPEG quality. To pass, its power may grow by up to `_GRAPHIC_BOOST`.
 _FULL_SIZE_QUALITY, _GRAPHIC_BOOST = 30, 2
-# The trial's period, in pixels. It is no format's, so a mark that the cover already has does not
-# add up in the fold, where it would call for a stronger mark that drowns it.
+# The trial tile's period, in pixels. It differs from every format's, so a mark that the cover
+# already carries averages out in the fold. Otherwise that mark would count as noise, and the new
+# one would be made strong enough to erase it.
 _PERIOD = 93
-# The signal-to-noise ratio that the copy must keep, over Shannon's limit for the frame's length.
+# The copy must keep this multiple of the signal-to-noise ratio that Shannon's limit requires at the
+# frame's code rate.
 _MARGIN = 1.6
-# Finding the pose takes as much signal as decoding a frame of so many bytes.
+# Shorter frames count as this many bytes, since finding the pose needs as much signal as those do.
 _SHORTEST_FRAME = 23
-# The floor of the whitening, which suits a faint mark.
+# The whitening's noise floor, in gray levels squared. A low one suits a faint mark.
 _FLOOR = 8.0
-# A busy cover hides the mark well, and makes its pose hard to find, which the trial does not show.
-# So the power is cut by no more than the cover's exposure over this one.
+# Heavy texture masks the mark well, but makes its pose hard to find, and the trial does not test
+# that. So the power is cut by at most the cover's `Masking.exposure` divided by this.
 _HIDING_EXPOSURE = 0.001
 # Each trial has this many times the power of the one before.
 _STEP = 1.5
@@ -103,7 +105,7 @@ class _Copy(NamedTuple):
         return cls(before, after - before, layout, track, quality)
 
     def signal_to_noise(self, spare: float) -> float:
-        """Return the ratio in the coded bits after JPEG, if the power is divided by `spare`."""
+        """Return the coded bits' signal-to-noise ratio after JPEG, at 1 / `spare` of the power."""
         marked = np.rint(self.cover + self.change / math.sqrt(spare)).clip(0, 255)
         saved = attacks.JPEG(self.quality)(marked.astype(np.uint8))
         fold = self.track.fold(whitening.whiten(saved[None].astype(np.float32), _FLOOR))
@@ -113,7 +115,10 @@ class _Copy(NamedTuple):
 
 
 def _surviving_spare(copy: _Copy, needed: float, least: float, most: float) -> float:
-    """Return the largest factor in a range at which `copy` keeps the `needed` ratio, or `least`."""
+    """Return the largest cut in power at which `copy` keeps the `needed` signal-to-noise ratio.
+
+    The factor lies between `least` and `most`. It is `least` if none is enough.
+    """
     spare, ratio = most, copy.signal_to_noise(most)
     while ratio < needed and spare > least:
         failed, too_low, spare = spare, ratio, max(spare / _STEP, least)

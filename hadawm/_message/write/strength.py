@@ -15,35 +15,39 @@ from hadawm._message.format.tile import Plane
 from hadawm._message.format.zooming import zoom_for
 
 CELL_SIDE = 4
-"""The side of the squares of the tile's pixels that each have one weight."""
+"""The side of a cell, in the tile's pixels. The mark's strength is set once for each cell."""
 
 DEFAULT_PSNR = 42
-"""The setting, in decibels, at which the limits of this module hold. Others scale them."""
+"""The `psnr` at which the limits in this module apply as written. Other values scale them."""
 
 TINT = -0.9
-"""Chroma's deviation over luma's. Brighter pixels turn yellower, so the errors partly cancel."""
+"""The mark's amplitude in chroma, relative to luma.
+
+It is negative, so a pixel that gets brighter loses blue, and the two errors partly cancel.
+"""
 
 # A cell's weight is (σ + floor) / (1 + (σ / edge)²), for its deviation σ, all in gray levels.
 _FLOOR_DEVIATION, _EDGE_DEVIATION = 3, 26
 # A large cover's mark is spread more evenly, which reads better once the picture has been shrunk.
 # It has a higher floor, and its σ is taken over a Gaussian window of this deviation, in cells.
 _LARGE_FLOOR_DEVIATION, _LARGE_WINDOW = 5, 1.5
-# SSIM's constant for contrast, and the SSIM that the mark may cost.
+# SSIM's stabilising constant C₂, and the loss of SSIM that the mark may cause.
 _SSIM_CONTRAST, _SSIM_LOSS = (0.03 * 255) ** 2, 0.018
-# A colour cover of the usual exposure gives luma this share of the squared error that is allowed.
-# The share falls as this power of the exposure.
+# At `_USUAL_EXPOSURE` (see `Masking.exposure`), luma gets `_COLOUR_SHARE` of a colour cover's
+# allowed squared error. That share is proportional to exposure ** -`_EXPOSURE_POWER`.
 _USUAL_EXPOSURE, _COLOUR_SHARE, _EXPOSURE_POWER = 0.003, 0.645, 0.35
-# Between these settings, in decibels, that share grows by so many decibels: the mark is too faint
-# to be seen there, and needs all the power that it can get.
+# As `psnr` rises through `_FAINT_PSNRS`, that share grows by `_FAINT_BOOST` decibels. Such a mark
+# is too faint to be seen, and needs all the power that it can get.
 _FAINT_PSNRS, _FAINT_BOOST = (44, 49), 2
 
-# A place is flat if it strays less than so many gray levels from a plane, and a cover is blank if
-# so much of it is flat.
+# A patch is flat if it is within `_FLAT_LEVELS` gray levels of a linear gradient. A cover is blank
+# if more than the share `_BLANK_AREA` of it is flat.
 _FLAT_LEVELS, _BLANK_AREA = 0.6, 0.98
 # The least share of the squared error that a blank cover gets.
 _BLANK_SHARE = 0.4
 
-# On a large cover, chroma falls from its usual strength at this luma to this part of it at black.
+# On a large cover, the mark in chroma fades in dark areas: from full strength at the luma
+# `_FULL_TINT_LUMA` to the share `_BLACK_TINT` at black.
 _FULL_TINT_LUMA, _BLACK_TINT = 128, 0.2
 
 # A cover is large if it has more pixels than this, which is a little more than 768×512.
@@ -58,17 +62,17 @@ class Masking(NamedTuple):
     """How well a cover hides a mark."""
 
     weights: Plane
-    """The mark's relative deviation in each cell. Their mean square is 1."""
+    """The mark's relative amplitude in each cell. The mean square of the weights is 1."""
     tint: Plane | None
-    """The part of the usual chroma that each cell takes, or None if all take the whole."""
+    """The factor on the mark's chroma in each cell, or None if it is 1 everywhere."""
     exposure: float
-    """The SSIM that the mark costs for each squared gray level of its power."""
+    """The loss of SSIM for each unit of the mark's power. It is high for a smooth cover."""
     flat_area: float
     """The share of the cover that has no detail."""
 
     @property
     def is_blank(self) -> bool:
-        """Whether the cover lacks the detail that carries a fine mark past a codec's rounding."""
+        """Whether the cover is nearly all flat, so that a codec would round a faint mark away."""
         return self.flat_area > _BLANK_AREA
 
 
@@ -114,9 +118,9 @@ def luma_power(
 ) -> float:
     """Return the mean square of the change to luma, in 8-bit gray levels.
 
-    `clipped` is the share of the cover's values that are black or white. The power at the default
-    setting is divided by `spare`. Other settings are cut by less, such that a lower `psnr` always
-    gives more power.
+    `clipped` is the share of the cover's values that are black or white. At `DEFAULT_PSNR` the
+    power is divided by `spare`. At any other `psnr` it is cut by less, in such a way that a lower
+    `psnr` always gives more power.
     """
 
     def hidden(setting: float) -> float:
@@ -137,7 +141,10 @@ def luma_power(
 
 
 def _flat_area(luma: Plane) -> float:
-    """Return the share of some 4,000 small squares that have their corners in one plane."""
+    """Return the share of the picture that is flat, judged at about 4,000 small squares.
+
+    A square is flat if the values at its four corners fit a linear gradient.
+    """
     step = max(round(luma.size**0.5 / 64), 1)
     twist = luma[:-3:step, :-3:step] + luma[3::step, 3::step]
     twist -= luma[3::step, :-3:step] + luma[:-3:step, 3::step]

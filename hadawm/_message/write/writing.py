@@ -1,4 +1,4 @@
-"""Marking a cover so that the message reads back, with more effort where the cover resists."""
+"""Marking a cover and reading the message back, with a stronger mark if that fails."""
 
 from __future__ import annotations
 
@@ -20,9 +20,10 @@ from hadawm._message.write.rehearsal import spare_power
 def write(canvas: Canvas, keys: Sequence[TileKey], payload: Payload, psnr: float) -> Image | None:
     """Return a marked copy from which `payload` has been read, or None if there is none.
 
-    A cover that is too small or busy for the usual mark gets all of the PSNR, and more of the
-    fine harmonics, where a picture is weakest. Format 1 has finer ones still, and so holds a
-    message in some small gray covers that nothing else does.
+    The usual mark is tried first. If the cover is too small or too textured for it, the next
+    attempt uses all the error that `psnr` allows, and moves power to the high frequencies, where
+    the picture interferes least. The last attempt is format 1. Its frequencies are higher still, so
+    it holds a message in some small gray covers where format 2 cannot.
     """
     spare = spare_power(canvas, len(keys[0].cipher.seal(payload)))
     usual, finer = np.ones_like(RADIUS), np.sqrt(1 + (RADIUS / 13) ** 6)
@@ -30,7 +31,8 @@ def write(canvas: Canvas, keys: Sequence[TileKey], payload: Payload, psnr: float
     for key, emphasis, in_full in drafts + [(key, usual, True) for key in keys[1:]]:
         tile = sample((key.layout.pilots + key.data(payload)) * emphasis, key.format.PERIOD)
         marked = canvas.mark(tile, psnr, in_full=in_full, spare=spare)
-        # While a stronger draft is to be had, one that is only just readable will not do.
+        # The usual mark must read without the stage for faint marks. If it is only just readable,
+        # the stronger attempt that follows is the better result.
         strategy = stages.FULL.only("unmoved", "faint") if in_full else stages.FULL.only("unmoved")
         reading = Search(Region.whole(marked, canvas.white), [key], strategy).next_reading()
         if reading is not None and reading.payload == payload:

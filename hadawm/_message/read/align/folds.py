@@ -1,4 +1,4 @@
-"""What a fold says: whether the pilots are in it, where, and what the coded bits are."""
+"""Analysing a fold: detecting the pilots, aligning them, and estimating the coded bits."""
 
 from __future__ import annotations
 
@@ -17,7 +17,8 @@ _RINGS = np.array(
     [np.interp(RADIUS.ravel(), GAIN_RINGS, peak) for peak in np.eye(len(GAIN_RINGS))], np.float32
 )
 
-# Poses are sought with the harmonics that outlast resampling, which a smaller FFT holds.
+# The search for a shift uses only the low harmonics, which survive resampling, so a smaller FFT
+# will do.
 _SIDE = 64
 _COARSE = np.s_[np.r_[: _SIDE // 2, -_SIDE // 2 : 0], : _SIDE // 2 + 1]
 _SYMMETRIES = [np.diag([x, y])[::order] for order in (1, -1) for y in (1, -1) for x in (1, -1)]
@@ -36,7 +37,10 @@ class Template(NamedTuple):
 
     spectrum: Spectrum
     self_match: Plane
-    """For each layer, the part of a match that comes from the fold's noise meeting itself."""
+    """For each layer, the bias of a match.
+
+    The template is estimated from the fold, so it holds some of the same noise.
+    """
     curvature: float
     """How fast the match falls with a shift: by half of this times the shift's square."""
 
@@ -49,11 +53,11 @@ class Fold:
         self._deviation = np.sqrt(_local_power(spectrum, thresholds.POWER_FLOOR))
 
     def levelled(self) -> Spectrum:
-        """Return each harmonic over the deviation of those around it."""
+        """Return the spectrum whitened: each harmonic over the RMS of its neighbourhood."""
         return np.asarray(self.spectrum / self._deviation)
 
     def match(self, known: Spectrum) -> float:
-        """Return how well an aligned fold matches part of a tile, in deviations of chance."""
+        """Return the correlation of an aligned fold with a `known` part of a tile, as a z-score."""
         count = min(len(known), len(self.spectrum))
         terms = (self.spectrum[:count] * known[:count].conj()).real / self._deviation[:count]
         scores = terms.sum(axis=(1, 2)) / (np.linalg.norm(terms, axis=(1, 2)) + 1e-30)
@@ -62,8 +66,9 @@ class Fold:
     def evidence(self, layout: TileLayout) -> NDArray[np.floating]:
         """Return the evidence for each coded bit of an aligned fold: positive for 0.
 
-        Each harmonic of each layer is weighted by the mark's gain there over the power there.
-        So the layers pool, and what blur or compression emptied adds no noise.
+        This is maximum-ratio combining: each harmonic of each layer is weighted by the mark's gain
+        there, divided by the power there. So both layers contribute, and a band that blur or
+        compression has emptied adds no noise.
         """
         gain = self._gain(layout.pilots)
         count = len(gain)
@@ -82,7 +87,10 @@ class Fold:
         return Template(guess / power, product(share, 1 - share), curvature)
 
     def _gain(self, known: Spectrum) -> Plane:
-        """Return the mark's gain at each harmonic. A layer may have been turned to its negative."""
+        """Return the channel's gain at each harmonic, estimated from the `known` part of the tile.
+
+        The gain is negative in a layer that was inverted.
+        """
         count = min(len(known), len(self.spectrum))
         known, deviation = known[:count], self._deviation[:count]
         terms = ((self.spectrum[:count] * known.conj()).real / deviation).reshape(count, -1)
@@ -108,7 +116,7 @@ class Orientations:
         self._views = fft.rfft2(np.concatenate([views, views.swapaxes(1, 2)]))
 
     def align(self, pilots: Spectrum) -> tuple[float, Pose]:
-        """Return the best match with the pilots in deviations of chance, and the move to it."""
+        """Return the best z-score of the pilots, and the orientation and shift that give it."""
         from scipy import fft
 
         products = self._views * pilots[_COARSE].conj()
@@ -124,7 +132,7 @@ class Orientations:
 
 
 def _local_power(spectrum: Spectrum, least: float) -> Plane:
-    """Return the power around each harmonic, raised by this share of its layer's mean."""
+    """Return the smoothed power spectrum, plus a floor of `least` times each layer's mean."""
     power = _SMOOTHERS[0] @ (spectrum.real**2 + spectrum.imag**2) @ _SMOOTHERS[1]
     return np.asarray(power + least * (power.mean(axis=(1, 2), keepdims=True) + 1e-6), np.float32)
 

@@ -33,7 +33,8 @@ Cells: TypeAlias = NDArray[np.float32]
 
 Area: TypeAlias = tuple[slice, slice]
 
-# Folds have two bins to a sample, so the nearest is near enough. Kernels count in 2⁻²⁸ periods.
+# A fold has two bins for each sample of the tile, so the nearest bin is accurate enough without
+# interpolation. The kernels hold positions in fixed point, in units of 2⁻²⁸ periods.
 _BINS = 2 * GRID
 _FRACTION = 28
 
@@ -114,7 +115,8 @@ def fold(whitened: Whitened, mesh: Mesh, weights: Cells) -> Spectrum:
 def compare(whitened: Whitened, mesh: Mesh, template: Spectrum) -> Plane:
     """Return each cell's product with the template, with its slopes in u and v, and with itself.
 
-    The shape is (4, layers, rows, columns).
+    The shape is (4, layers, rows, columns). The first axis holds the correlation with the template,
+    with its derivative in u, with its derivative in v, and the cell's own energy.
     """
     slopes = 2j * np.pi * ACROSS, 2j * np.pi * DOWN
     sums, corners = np.zeros((len(whitened), *cells(whitened.shape), 4), np.float32), _in_bins(mesh)
@@ -131,12 +133,15 @@ def compare(whitened: Whitened, mesh: Mesh, template: Spectrum) -> Plane:
 
 
 def product(first: Plane, second: Plane) -> Plane:
-    """Return what `compare` would sum to, for a template and a fold of these real harmonics."""
+    """Return the inner product of two real spectra, on the scale of the sums of `compare`."""
     return np.asarray(2 * (first * second).sum(axis=(-2, -1)) / _BINS**2)
 
 
 def _in_bins(mesh: Mesh) -> NDArray[np.int64]:
-    """Return the mesh in `CELL` kernel units, half a bin on, so that flooring finds the nearest."""
+    """Return the mesh in fixed point, divided by `CELL`, which `_trace` multiplies back in.
+
+    Half a bin is added, so that rounding down gives the nearest bin.
+    """
     return kernel_input((mesh + 0.5 / _BINS) * ((1 << _FRACTION) // CELL), np.int64)
 
 

@@ -1,7 +1,8 @@
 """Following a mark from a place where its pose is known: how it bends, and where it ends.
 
-Each step folds the cells that hold the mark, compares every cell with the tile that the fold
-suggests, and moves the mesh towards a better match. Cells that match and lie next to others join.
+Each step folds the cells that hold the mark, estimates the tile from that fold, compares every cell
+with the estimate, and moves the mesh towards a better match. Neighbouring cells that match are
+added to the track, so it grows until it covers the mark.
 """
 
 from __future__ import annotations
@@ -21,7 +22,7 @@ from hadawm._message.read.whitening import Whitened
 
 
 class Track(NamedTuple):
-    """Where a mark lies: a pose, the mesh that bends it, and how far each cell counts."""
+    """Where a mark lies: a pose, a mesh that may bend away from it, and each cell's weight."""
 
     pose: Pose
     mesh: Mesh
@@ -95,8 +96,9 @@ def follow(
 def _marked_cells(found: Survey, before: Cells, period: float) -> tuple[Cells, Cells]:
     """Return how surely each cell holds the mark, from 0 to 1, and the mark's strength there.
 
-    The fainter the mark is, the more neighbours are pooled. A cell can join if it is within half
-    a period of those that held the mark `before`, or if its own evidence leaves no doubt.
+    The evidence is averaged over neighbouring cells, and over more of them for a fainter mark. A
+    cell can join if it is within half a period of those that held the mark `before`, or if its
+    evidence is above `CERTAIN_EVIDENCE`.
     """
     from scipy import ndimage
 
@@ -122,11 +124,12 @@ def survey(whitened: Whitened, track: Track, template: Template) -> Survey:
         sums = (weights * shares).sum(axis=(1, 2)) + 1
         return np.asarray((totals / sums)[:, None, None] * shares)
 
-    # The template was made from these very cells, so each would match its own noise a little.
+    # The template was estimated from these same cells, so each correlates a little with its own
+    # noise. Subtract that bias.
     match = match - spread(template.self_match, weights * power)
     mean_power = (weights * power).sum((1, 2), keepdims=True) / weights.sum()
-    # After whitening, the mark's strength in a cell follows the power there. A blank cell, which
-    # has neither, counts against the mark.
+    # After whitening, the mark's strength in a cell is proportional to the cell's power. Adding a
+    # floor means that some match is expected of a blank cell too, so it counts against the mark.
     power = power + thresholds.BLANK_POWER * mean_power
     expected = spread(np.maximum((weights * match).sum((1, 2)), 0), power).sum(axis=0)
     slopes = np.array([along_u.sum(axis=0), along_v.sum(axis=0)])

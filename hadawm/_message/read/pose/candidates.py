@@ -37,7 +37,10 @@ class Support(Enum):
 
 
 class Candidate(NamedTuple):
-    """A pose that may hold in the cells that have weight, but for a shift and an orientation."""
+    """A possible pose of the mark in the cells that have weight.
+
+    It is known only up to a shift, a mirroring and quarter turns, which the pilots then settle.
+    """
 
     pose: Pose
     weights: Cells
@@ -46,7 +49,10 @@ class Candidate(NamedTuple):
     format: type[TileLayout] | None = None
     """The one format whose period the pose assumes, if the period was not measured."""
     is_guess: bool = False
-    """Whether it stands outside the ranking, so that a miss says nothing of those that follow."""
+    """Whether it was guessed, and not ranked by a score.
+
+    If a guess shows no pilots, that does not count towards giving up on the later candidates.
+    """
 
     def suits(self, kind: type[TileLayout]) -> bool:
         """Say whether a tile of this format could lie along this candidate."""
@@ -69,7 +75,7 @@ class Sweep(NamedTuple):
 
     @property
     def density(self) -> int:
-        """Samples of the autocorrelation to a pixel. Short periods' peaks are too narrow for 1."""
+        """Samples of the autocorrelation per pixel. Short periods give narrow peaks, and need 2."""
         return 2 if self.periods[1] < thresholds.SHORT_PERIOD else 1
 
 
@@ -78,7 +84,10 @@ def upright(
     formats: Sequence[type[TileLayout]],
     channels: Sequence[Channel] = (Channel.BOTH, Channel.LUMA),
 ) -> Iterator[Candidate]:
-    """Yield the poses of crops, mirrors and quarter turns, which need not even two repeats."""
+    """Yield the pose of a copy that was only cropped, mirrored or turned by quarters.
+
+    Its period is known, so it can be read even if it is too small to show a lattice.
+    """
     everywhere = np.ones(meshes.cells(whitened.shape), np.float32)
     for kind in formats:
         pose = meshes.upright(kind.PERIOD)
@@ -99,7 +108,8 @@ def pieces(whitened: Whitened, formats: Sequence[type[TileLayout]]) -> Iterator[
             sums = np.zeros((2, *shape), np.float32)
             _lagged_products(kernel_input(guess.channel.of_picture(whitened)), kind.PERIOD, sums)
             sums /= np.sqrt(ndimage.uniform_filter(np.square(sums, dtype=float), (1, 3, 3)).clip(1))
-            # A pair of pixels counts at its middle, so the pairs within a piece lie in a cross.
+            # Each product is stored midway between its two pixels. So within a square piece, the
+            # horizontal pairs fill a tall block and the vertical pairs a wide one.
             long, short = thresholds.PIECE_CROSS
             score = ndimage.uniform_filter(sums[0], (long, short))
             score += ndimage.uniform_filter(sums[1], (short, long))
@@ -116,7 +126,7 @@ def straightened(
 ) -> Iterator[Iterator[Candidate]]:
     """Find a slanted outline, and yield each sweep's lattices in the rectified picture within it.
 
-    The sweeps `if_large` are added for a picture of some size, whose paper may curl.
+    The sweeps `if_large` are added if the outline is large, since a large print may be curled.
     """
     shrink = 2 if region.area > thresholds.OUTLINE_AREA else 1
     small = region.shrunk(shrink * region.factor)
@@ -154,7 +164,8 @@ def lattices(whitened: Whitened, sweep: Sweep) -> Iterator[Candidate]:
         pose, period = meshes.from_basis(basis), float(np.hypot(*basis.T).max())
         support = _support(excess, period, rank, sweep.channel)
         yield Candidate(pose, meshes.only(area, shape), sweep.channel, support)
-        # The rest of a page can drown the pilots of one picture on it, so its parts are tried too.
+        # If the marked picture is a small part of a page, the rest of the page can hide its pilots.
+        # So the best lattice is also tried in windows.
         is_whole_luma = sweep.channel is Channel.LUMA and not sweep.window
         if rank == 0 and is_whole_luma and excess > thresholds.PAGE_EXCESS:
             side = round(thresholds.PAGE_WINDOW * np.hypot(*basis[0]) / CELL)

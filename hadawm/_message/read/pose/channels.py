@@ -15,7 +15,7 @@ class Channel(Enum):
     """One plane made from the whitened layers, which are already weighted by how clear each is."""
 
     BOTH = auto()
-    """Luma less chroma. A writer gives the layers opposite signs, so the two marks add up."""
+    """Luma minus chroma. The writer gives the layers opposite signs, so their marks add up."""
     LUMA = auto()
     CHROMA = auto()
 

@@ -18,9 +18,10 @@ GRAIN = 8
 
 # Bounds on memory, in pixels: of a padded plane, and of one block of its spectrum.
 _FFT_PIXELS, _BLOCK_PIXELS = 800_000, 60_000
-# The side of the patches of the spectrum whose power is levelled.
+# The spectrum is whitened in square patches of this side, each by its own mean power.
 _PATCH = 12
-# Nothing counts beyond these multiples of the band's upper edge: along a row, and in any direction.
+# Frequencies above these multiples of the band's upper edge are dropped: the first applies along a
+# row, and the second in any direction.
 _ROW_CUTOFF, _CUTOFF = 1.5, 1.6
 
 
@@ -62,8 +63,8 @@ def autocorrelate(
     step = _PATCH * max(_BLOCK_PIXELS // (_PATCH * max(height, width) * density), 4)
     blocks, least = _row_spectra(plane, width, step, min(_ROW_CUTOFF * band[1] * density, 0.5))
 
-    # The complex spectrum is the reader's largest array. So it is kept in blocks of columns, and
-    # each is padded, levelled and cut down to the lags that count only when its turn comes.
+    # The complex spectrum is the reader's largest array. To save memory it is kept in blocks of
+    # columns. One block at a time is padded, whitened, and cut down to the lags that are needed.
     limits = np.array([least, *band], np.float32) * np.array([1, density, density], np.float32)
     for index, block in enumerate(blocks):
         spectrum = fft.fft(block, height, axis=0)
@@ -87,9 +88,10 @@ def autocorrelate(
 
 
 def _variances(plane: NDArray[np.int16], height: int, width: int, density: int) -> Plane:
-    """Return the noise at each lag, which is the autocorrelation of the plane's power.
+    """Return the variance of the autocorrelation at each lag, if there is no mark.
 
-    It is far from even where part of the plane is blank.
+    That is the autocorrelation of the squared plane. It varies widely if part of the plane is
+    blank.
     """
     from scipy import fft
 
@@ -137,10 +139,11 @@ def _level(
     limits: Plane,
     power: Plane,
 ) -> None:
-    """Level a spectrum's power in patches, clip its spikes, and keep the band of a mark.
+    """Write the power spectrum, whitened in patches, clipped, and weighted to the mark's band.
 
-    A fence or a page of text has a few lines far above the mark's many. Negative frequencies go
-    to the last rows of `power`, which may be the taller.
+    Periodic content, such as a fence or text, has a few spectral lines that are far stronger than
+    the mark's many. Clipping keeps them from dominating. Negative frequencies go to the last rows
+    of `power`, which may have more rows than `spectrum`.
     """
     least, low, high = limits[0], limits[1], limits[2]
     height, columns = spectrum.shape

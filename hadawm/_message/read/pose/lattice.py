@@ -17,7 +17,7 @@ from hadawm._message.read.thresholds import LEAST_PEAK, OFF_LINE_FACTOR
 Bases: TypeAlias = NDArray[np.float32]
 """One or many 2×2 arrays, whose rows are the tile's two sides in the plane, each as (x, y)."""
 
-# The directions in which a basis may move while it stays square, or merely a basis.
+# The directions in which hill climbing may change a basis: those that keep it square, and all.
 _SQUARE = np.array([[1, 0, 0, 1], [0, 1, -1, 0]], np.float32)
 _AFFINE = np.eye(4, dtype=np.float32)
 # The points at which a single side is scored: itself, and twice itself.
@@ -38,8 +38,9 @@ class Lattice(NamedTuple):
 def find(correlation: Correlation, shortest: float, longest: float, least: float) -> list[Lattice]:
     """Return the lattices with sides in this range whose excess is above `least`, best first.
 
-    A scan gives seeds for square lattices, and for stretched or sheared ones. The best seeds climb
-    to their peaks, scored first at the points near the origin, and then at all.
+    A scan over a grid gives starting points ("seeds") for square lattices, and for stretched or
+    sheared ones. The best are refined by hill climbing. They are scored first at the lattice points
+    near the origin, and in the last climb at all of them.
     """
     extent = min(correlation.reach / shortest, thresholds.FAR_PERIODS)
     near, points = _points(min(extent, thresholds.NEAR_PERIODS)), _points(extent)
@@ -102,7 +103,10 @@ def _best_sides(
     lengths: tuple[float, float],
     points: Plane,
 ) -> Plane:
-    """Return the sides whose squares score best at `points`. `grid` is a least x and a step."""
+    """Return the vectors whose square lattices score best at `points`.
+
+    `grid` holds the least x and the step of the scan, and `lengths` the range of the vectors.
+    """
     left, step = grid
     scores = np.zeros((int(lengths[1] / step) + 3, int((lengths[1] - left) / step) + 3), np.float32)
     peaks = np.zeros(scores.shape, np.bool_)
@@ -151,7 +155,10 @@ def _scan(
     scores: Plane,
     peaks: NDArray[np.bool_],
 ) -> None:
-    """Score the square on each side of a grid, by the nearest samples, and mark local maxima."""
+    """Score the square lattice of each vector of a grid, and mark the local maxima.
+
+    The autocorrelation is read at the nearest samples, without interpolation.
+    """
     left, step, shortest, longest = grid[0], grid[1], grid[2], grid[3]
     centre, bottom = values.shape[1] // 2, len(values) - 1
     for row in range(1, len(scores) - 1):
@@ -184,8 +191,9 @@ def _score(
 ) -> np.float32:
     """Return the sum of `values` at a lattice's points, over that sum's deviation.
 
-    A fence or a jagged edge repeats along one line only. So the score may not rest on the line
-    from the origin through its best point. `terms` is scratch for each value and its variance.
+    A fence or a jagged edge repeats in one direction only, and a mark in two. So the score is
+    capped at a multiple of the score without the points on one line: the line from the origin
+    through the best point. `terms` is scratch for each value and its variance.
     """
     centre = np.float32(values.shape[1] // 2)
     bottom, right = np.float32(len(values) - 3), centre - np.float32(2)

@@ -1,4 +1,4 @@
-"""The outline of a slanted print or screen, which gives its perspective away."""
+"""Finding the outline of a photographed print or screen, from which its perspective follows."""
 
 from __future__ import annotations
 
@@ -15,7 +15,8 @@ from hadawm._message.read.align.meshes import Pose
 
 Floats: TypeAlias = NDArray[np.float64]
 
-# The Hough transform has a bin for each degree, and an edge pixel votes for so many either way.
+# The Hough transform has a bin for each degree. An edge pixel votes for the angles within `_SPREAD`
+# degrees of its own.
 _ANGLES, _SPREAD = 180, 4
 
 
@@ -44,7 +45,7 @@ def find(layers: Plane) -> Floats | None:
     likely = np.flatnonzero(
         (in_frame & (support > thresholds.LEAST_EDGE_SHARE * lengths)).all(axis=1)
     )
-    # The best has the most length on edges, less the length off them.
+    # Rank the quadrilaterals by the length that lies on edges, minus the length that does not.
     for index in likely[np.argsort((lengths - 2 * support)[likely].sum(axis=1))]:
         corners: Floats = meets[sides[index], after[index]]
         x, y = (np.roll(corners, -1, axis=0) - corners).T
@@ -81,10 +82,10 @@ def straighten(
 
 
 def _edges(layers: Plane) -> tuple[Floats, Floats]:
-    """Return the pixels, as (x, y), on the crests of edges in any layer, and their normals."""
+    """Return the edge pixels of all layers as (x, y), and the angles of their normals."""
     from scipy import ndimage
 
-    # These have twice the gradient's angle, so that a rise and a fall across one line agree.
+    # Sum the gradients in double-angle form, so that opposite gradients in two layers add up.
     cosine, sine = np.zeros((2, *layers.shape[1:]), np.float32)
     for layer in layers:
         down, across = np.gradient(ndimage.gaussian_filter(layer, thresholds.EDGE_BLUR))
@@ -92,7 +93,8 @@ def _edges(layers: Plane) -> tuple[Floats, Floats]:
         sine += 2 * across * down
     del down, across
     power = np.sqrt(cosine**2 + sine**2)
-    # A crest is higher than both neighbours on the axis that is nearer to its normal.
+    # Non-maximum suppression: keep a pixel that is stronger than both of its neighbours, along the
+    # axis that is nearer to its normal.
     middle = power[1:-1, 1:-1]
     upright = (middle >= power[1:-1, 2:]) & (middle > power[1:-1, :-2])
     level = (middle >= power[2:, 1:-1]) & (middle > power[:-2, 1:-1])
