@@ -2,7 +2,7 @@
 Crossovers compared
 ===================
 
-The inversion rows of the paper's Table 2, on STOP: with ten runs each. Inversion alone is added,
+These are the inversion rows of the paper's Table 2 on STOP, ten runs each. Inversion alone is added
 as the crossover ``None``. Every run gets the 170 evaluations of the paper's 50 generations. Lower
 is fitter. :doc:`/results/operators` has the whole table, from more runs.
 """
@@ -21,7 +21,7 @@ hadawm.plot.convergence(result)
 plt.show()
 
 # %%
-# The paper has one row for X, and ``"X-positions"`` is the reading that matches it.
+# The paper has one row for X, and ``"X-positions"`` is the interpretation that matches it.
 paper = pd.DataFrame(hadawm.data.published(2)).query("logo == 'STOP' and mutation == 'inversion'")
 columns = ["evaluations", "av_final", "ci_low", "ci_high"]
 table = pd.DataFrame(result.records).set_index("crossover")[columns].astype({"evaluations": int})

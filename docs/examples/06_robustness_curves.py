@@ -3,7 +3,7 @@ Robustness curves
 =================
 
 Each mark gives way at some strength of an attack. :func:`hadawm.evaluate` sweeps that strength
-for all three marks at once, and pandas turns its records into curves.
+for the paper's rule, STDM and a message at once, and pandas turns its records into curves.
 """
 
 import matplotlib.pyplot as plt
@@ -23,7 +23,7 @@ marks = {
 
 # %%
 # A sweep is a list of attacks. The left plot asks whether a mark is still found, and the right one
-# how much of a logo is left. Noise alone has an NC of 0.3 to 0.4 with this logo, so the paper's
+# how much of a logo is left. Pure noise has an NC of 0.3 to 0.4 with this logo, so the paper's
 # mark is found, by its p-value, well after it has stopped being legible.
 
 qualities = {f"JPEG {quality}": quality for quality in (90, 70, 50, 40, 30, 20, 10, 5)}

@@ -25,8 +25,8 @@ for name, has_anchor in [("no anchor", False), ("anchor", True)]:
     print(f"{name}: present is {verdict.present}, with {verdict.ber:.1%} of the bits wrong")
 
 # %%
-# The key put the picture back before it read the logo. :mod:`hadawm.anchor` does that step alone,
-# for any other mark.
+# With an anchor, the reader puts the picture back in place before it reads the logo.
+# :mod:`hadawm.anchor` does that step alone, for any other mark.
 
 anchored = handling(hadawm.anchor.embed(photo, "a long random secret"))
 restored = hadawm.anchor.restore(anchored, "a long random secret")

@@ -2,8 +2,8 @@
 A comparison for a paper
 ========================
 
-Four marks meet the classic attacks at equal PSNR, with unmarked controls. Two are defined here:
-Arnold's cat map in place of the GA, and a mark in the singular values of a wavelet band.
+The paper's rule, STDM and two rivals meet the classic attacks at equal PSNR, with controls.
+One rival scrambles by Arnold's cat map. The other, DWT-SVD, marks a wavelet band's singular values.
 """
 
 import matplotlib.pyplot as plt
