@@ -1,8 +1,9 @@
-"""Machine code on disk: never stale, and never the cause of an error.
+"""A disk cache for compiled kernels that never returns stale code, and never raises.
 
-Numba's own cache looks at a kernel's file alone, and raises when a file is damaged or cannot be
-written. This one uses numba's folders and files, under a key of its own. It is the only file
-that touches numba's private caching, and should that change, kernels just compile every time.
+Numba's own cache notices changes only in a kernel's own file, and raises if a cache file is damaged
+or cannot be written. This one uses numba's folders and files, under a key of its own. It is the
+only module that uses numba's private caching API. If that API changes, kernels are compiled in
+every process, and still work.
 """
 
 from __future__ import annotations
@@ -26,7 +27,7 @@ def attach(dispatcher: Any) -> None:
 
 
 class _Cache:
-    """Has the members that a dispatcher uses of its cache."""
+    """Stands in for numba's cache: it has the members that a dispatcher calls."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
@@ -96,5 +97,8 @@ def _spelt(kind: Any) -> object:
 
 
 def _seal(key: str, data: bytes) -> bytes:
-    """Tie code to its key. After a failed write or a race, an index names another key's file."""
+    """Return a digest of code and its key, which is checked on loading.
+
+    After a failed write or a race, numba's index can point to another key's file.
+    """
     return hashlib.sha256(key.encode() + data).digest()

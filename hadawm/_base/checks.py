@@ -112,7 +112,7 @@ def as_generator(rng: object) -> np.random.Generator:
 
 
 def _must(name: str, need: str) -> Phrase:
-    """Return "<name> must <need>". A name that is more than a keyword may be a phrase."""
+    """Return "<name> must <need>". A plain `name` becomes an `Argument`, and a phrase is kept."""
     return Phrase(name if isinstance(name, Phrase) else Argument(name), f" must {need}")
 
 

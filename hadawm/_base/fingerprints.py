@@ -81,7 +81,10 @@ class _Walk:
                 yield None  # a frozen program, whose executable numba stamps
 
     def _extension(self, value: Any) -> Iterator[object]:
-        """Describe a class or a plain function, which any code of its module may teach numba."""
+        """Describe a class or a plain function, and all functions in a function's module.
+
+        Any of those may be the code that tells numba how to compile it, as in `vectors`.
+        """
         yield value.__module__, value.__qualname__, getattr(value, "_fields", None)
         yield from self.file(value.__module__)
         if isinstance(value, FunctionType):

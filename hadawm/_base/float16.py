@@ -33,7 +33,7 @@ def nearest(value: float) -> np.float32:
     """Return the half float that `narrow` would give for `value`, as a float32."""
     single = np.float32(value)
     power = np.int32(single.view(np.int32) & 0x7F800000).view(np.float32)
-    # A sum with a number 2¹³ times as large has no room for the bits that a half lacks.
+    # Adding a number 2¹³ times as large rounds away the 13 bits of mantissa that a half lacks.
     large = max(power, np.float32(_LEAST_NORMAL)) * np.float32(2**13)
     return np.float32((single + large) - large)
 

@@ -19,11 +19,12 @@ LUMA = (0.299, 0.587, 0.114)
 LUMA_THOUSANDTHS = [round(1000 * weight) for weight in LUMA]
 
 _PEAKS = {"B": 255.0, "H": 65535.0, "e": 1.0, "f": 1.0, "d": 1.0}
-# At most this, and an image is taken for data of fewer bits: 4 in uint8, 14 in uint16, and 12 in
-# floats that were scaled as if they had 16.
+# An image with no value above this is taken for data of fewer bits than its type has: 4 in uint8,
+# 14 in uint16, and 12 in floats that were scaled as if they had 16.
 _NARROW = {"B": 15, "H": 16383, "e": 1 / 16, "f": 1 / 16, "d": 1 / 16}
-# How far values may lie beyond black and white, as a share of white. A bicubic or Lanczos resize
-# overshoots a photograph by under a tenth, and black-and-white print by nearly three.
+# How far values may lie beyond black and white, as a share of white: in a cover, and in an image
+# that is only read. A bicubic or Lanczos resize overshoots a photograph by under a tenth, and
+# black-and-white print by nearly three tenths.
 _OVERSHOOT, _READING_OVERSHOOT = 0.1, 0.3
 _GIVE_WHITE = Phrase("scale it, or give its value of white as ", Argument("data_range", "N"))
 _PILLOW_MODES_TO_CONVERT = {
@@ -150,7 +151,7 @@ def _as_white(dtype: np.dtype[Any], data_range: float) -> float:
     name = Phrase(Argument("data_range"), f" for {dtype.name}")
     if dtype.kind == "u":
         return as_real(name, data_range, least=1, most=peak(dtype)) // 1
-    # Beyond these, a gray level or its square is lost to the floats that hold it.
+    # Outside these limits, a gray level or its square would underflow or overflow.
     least, most = (2.0**-6, 65504) if dtype.char == "e" else (1e-12, 1e12)
     wanted = as_real(name, data_range, least=least, most=most)
     white = dtype.type(wanted)
@@ -165,8 +166,8 @@ def _clipped(
     advice: str = _GIVE_WHITE,
 ) -> Image:
     """Return `image` within [0, `white`], as a copy if it overshoots. Refuse a larger excess."""
-    # Floats of 0 or more order like their bit patterns, and every other pattern (negatives, NaN)
-    # is larger still. So one integer pass clears nearly every image.
+    # Floats of 0 or more sort like their bit patterns, and negatives and NaN have larger patterns
+    # still. So one integer maximum proves that an image is in range, as nearly all are.
     unsigned = image.dtype.str.replace("f", "u")
     if image.view(unsigned).max() <= np.array([white], image.dtype).view(unsigned)[0]:
         return image
@@ -190,7 +191,7 @@ def _clipped(
 def _narrow_top(image: Image) -> float:
     """Return the largest colour value if that is a small part of the type, and otherwise 0."""
     limit = _NARROW[image.dtype.char]
-    # One colour of one pixel, and then a few, settle it for most images.
+    # Most images are ruled out by one value, or else by a sparse sample, without a full pass.
     if image.item(image.size // 36 * 12) > limit:
         return 0.0
     colours = np.atleast_3d(image)[..., : colour_channels(image)]

@@ -34,8 +34,9 @@ def pixel_rows(band: Image) -> NDArray[Any]:
 def empty_beside(image: Image) -> Image:
     """Return a new contiguous array like `image`, for a kernel to fill as it reads `image`.
 
-    Large arrays all start at the same place in a page. A processor then takes each store for one
-    that the next load may depend on, which can cost half the speed. So this one starts elsewhere.
+    Large arrays all start at the same offset in a memory page. The processor then wrongly assumes
+    that loads from one depend on stores to the other (4K aliasing), which can halve the speed. So
+    this array starts at another offset.
     """
     if image.nbytes < _LARGE:
         return np.empty(image.shape, image.dtype)

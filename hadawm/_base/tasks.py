@@ -31,7 +31,7 @@ def run_tasks(
             f"executor must be a concurrent.futures.Executor or None, got {type(executor).__name__}"
         )
     if executor is None:
-        # Not map(), which would take a StopIteration from a user's function for the end.
+        # Not map(), which would end silently if a user's function raised StopIteration.
         results: Iterator[_Result] = (function(task) for task in tasks)
     else:
         results = _windowed(function, iter(tasks), executor)
@@ -76,7 +76,7 @@ def _is_awaited(future: object) -> bool:
 
 
 def _workers(executor: Executor, pending: Iterable[Future[Any]]) -> int:
-    """Count the workers that are seen to run. No executor tells its size in public."""
+    """Estimate the number of workers from the running tasks. Executors have no public count."""
     client = getattr(executor, "_client", None)
     # Dask's futures never say that they run, so its client is asked.
     if client is not None and hasattr(client, "nthreads"):

@@ -1,9 +1,9 @@
 """Vectors of 8, 16 or 32 numbers, for kernels that the compiler cannot vectorise alone.
 
-Each function's body is its meaning in NumPy, and runs when the JIT is off. Compiled code gets
-the LLVM below it instead, in a form that the processor at hand can run. Vectors take the usual
-operators, with a vector or a number on the right. Those of floats also take `abs`, and `>` or `<=`,
-which give 1 or 0 to multiply by. Loads and stores obey numba's bounds checking.
+Each function's body defines it in NumPy, and runs when the JIT is off. Compiled code uses the LLVM
+that the matching `_emit_*` function writes for the processor at hand. Vectors take the usual
+operators, with a vector or a number on the right. Vectors of floats also take `abs`, and `>` or
+`<=`, which give 1 or 0 to multiply by. Loads and stores obey numba's bounds checking.
 
 This is the only file that writes LLVM, or uses numba's private ``cgutils``.
 """

@@ -18,7 +18,7 @@ from hadawm._cli.wording import describe
 Work = Callable[[Job], Iterable[Outcome]]
 
 _FOR_PROCESSES = 4
-"""The least number of files that repays starting processes."""
+"""The least number of files for which starting processes is worth its cost."""
 _WORKER_KILLED = (
     "not read, because a worker process was killed; if memory ran out, try a lower --jobs"
 )
@@ -53,7 +53,8 @@ def run_batch(
             noted[note].append(job.source)
 
     count = min(options.jobs, len(jobs))
-    # A new process imports the main module again, so only the command's own may start one.
+    # A spawned process imports the main module again, which could rerun a program that calls
+    # `main`. So processes are used only if the command is the whole program.
     pays = on_processes and options.owns_process and count > 1 and len(jobs) >= _FOR_PROCESSES
     processes = process_pool(count) if pays else None
     pool = processes or ThreadPoolExecutor(options.jobs)

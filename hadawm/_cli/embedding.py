@@ -136,7 +136,7 @@ class _MarkedFile:
 def _qualities_above(jpeg: Buffer) -> Iterator[int]:
     """Yield the qualities that quantize at least as finely as this JPEG file.
 
-    An equal one is worth trying, since a quality that is asked for has no chroma subsampling.
+    An equal quality is worth trying too, since an explicit quality turns off chroma subsampling.
     """
     for quality in _JPEG_QUALITIES:
         sample = Buffer(Path("sample.jpg"))

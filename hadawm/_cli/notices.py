@@ -39,8 +39,8 @@ def plain_warnings() -> Iterator[None]:
 def collected_warnings() -> Iterator[dict[object, str]]:
     """Yield a dict whose values are this thread's warnings, each once.
 
-    Of a class of its own, such as DataRangeWarning, only the first is kept, since every page of a
-    file would give one with other figures.
+    For a warning with its own class, such as DataRangeWarning, only the first is kept, since each
+    page of a file would give one with different figures.
     """
     collected: dict[object, str] = {}
     token = _COLLECTED.set(collected)
@@ -51,7 +51,10 @@ def collected_warnings() -> Iterator[dict[object, str]]:
 
 
 def explain_compiling(is_first: Callable[[], bool] = lambda: True) -> None:
-    """Say why the command waits, when it first has to compile. Processes pass `is_first`."""
+    """Arrange to explain the wait, once, if a kernel has to be compiled.
+
+    Worker processes pass `is_first`, so that only one of them prints the notice.
+    """
 
     def explain(is_kept: bool) -> None:
         cache.BEFORE_COMPILING.remove(explain)

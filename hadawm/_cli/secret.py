@@ -26,8 +26,9 @@ def secrets_to_try(paths: Sequence[Path] | None) -> Secrets:
 def _spellings(path: Path | None) -> list[str]:
     """Return the secret, and then the forms of it that the library does not try by itself.
 
-    They are what a program's ``open().read()`` gives, if that differs by more than a final
-    newline, and the text with plain spaces, which pasting may have turned into no-break ones.
+    One is the text as a program's ``open().read()`` gives it, if that differs from the secret by
+    more than a final newline. The other has plain spaces for no-break ones, which pasting can
+    insert.
     """
     text = os.environ.get(SECRET_VARIABLE, "") if path is None else _text(path)
     whole = re.sub(r"\r\n?", "\n", text)

@@ -107,7 +107,7 @@ def _message_mark(message: Any, secret: Any, psnr: float) -> MessageMark:
     if message is None or secret is None:
         raise ValueError("message and secret go together, got only one of them")
     mark = MessageMark(message, secret, {"psnr": psnr})
-    # One error now serves better than the same one in every record.
+    # Try the mark once, so that a bad argument raises here, and does not fail in every record.
     mark.embed(np.full((512, 512), 128, np.uint8))
     return mark
 

@@ -19,16 +19,18 @@ _PLAIN = type(None), bool, int, float, complex, str, bytes
 def digest(value: object) -> str:
     """Return a digest that changes with the settings of `value`, and with its Python code.
 
-    An object counts by its class and by the state that pickle would save. A function counts by its
-    bytecode, and by the constants, functions and classes of its module that it names. Outside
-    lists and dicts do not count, nor do variables that it assigns, such as caches and counters.
+    The digest of an object covers its class and the state that pickle would save. That of a
+    function covers its bytecode, and the constants, functions and classes of its module that it
+    names. It leaves out what may change during a run: global and enclosed lists and dicts, and
+    variables that the function assigns, such as caches and counters.
     """
     return _Walk().digest(value)[:_BYTES].hex()
 
 
 class _Walk:
     def __init__(self) -> None:
-        # By id. Each entry keeps its object alive, so that no other can get that id.
+        # Digests by their object's id. Each entry keeps its object alive, so that the id is not
+        # reused.
         self._known: dict[int, tuple[object, bytes]] = {}
 
     def digest(self, value: object) -> bytes:
@@ -58,7 +60,8 @@ class _Walk:
             yield value.co_code, value.co_names, value.co_consts
         elif isinstance(value, type | FunctionType):
             yield value.__qualname__
-            # This library keeps its results from release to release, although its code changes.
+            # This library's own code is left out. It keeps its results from release to release, so
+            # a log can be resumed after an upgrade.
             if str(value.__module__).partition(".")[0] != "hadawm":
                 yield from _members(value) if isinstance(value, type) else _definition(value)
         elif (inner := _wrapped_function(value)) is not None:

@@ -87,7 +87,7 @@ class Log:
             file.write(text.encode())
 
     def _take(self, trial: Trial, stamp: dict[str, Any]) -> bool:
-        """Check a trial's lines, and keep their records if none is missing. Tell which it was."""
+        """Check a trial's lines. If all are there, keep their records and return True."""
         blanks = blank_records(trial)
         lines = [self._lines.popleft() for _ in range(min(len(blanks), len(self._lines)))]
         for line, blank in zip(lines, blanks, strict=False):

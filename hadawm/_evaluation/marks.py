@@ -68,7 +68,7 @@ class Watermarker(Protocol):
         ...
 
 
-# These two import on use, so that no command waits for code that it does not run.
+# These two import the library in their methods, so that importing this module stays quick.
 
 
 @dataclass(frozen=True)

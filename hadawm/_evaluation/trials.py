@@ -58,9 +58,9 @@ class Trial:
 
 
 def yielding_columns(controls: bool) -> set[str]:
-    """Return the columns that give way to a user's own of the same name.
+    """Return the names of built-in columns that a user's own column may replace.
 
-    Released programs were free to use these names.
+    Earlier releases do not reserve these names, and programs written for those must keep working.
     """
     names = {"evidence", "other_logo", "anchored", "in_view", "cautious"}
     return names if controls else names | {"marked"}
@@ -106,7 +106,7 @@ def run(trial: Trial) -> list[Record]:
         except Exception as error:
             return found | {"error": describe(error)}
 
-    # Controls come last, so that a reader which keeps state scores the marked images alike.
+    # Controls come last, so that they cannot change how a reader with state scores marked images.
     for record in sorted(records, key=lambda record: not record["marked"]):
         if record["marked"]:
             found = attack_and_read(marked, record["attack"])

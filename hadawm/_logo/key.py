@@ -196,7 +196,8 @@ class Key:
 
     @functools.cached_property
     def _anchor_secret(self) -> bytes:
-        # A secret of its own keeps the alignment independent of the blocks' dither.
+        # The anchor has a secret of its own, so that the alignment is independent of the blocks'
+        # dither, as the p-value of `verify` requires.
         return keystream.stream(self._secret, "key/anchor", _SECRET_BYTES)
 
     @functools.cached_property
@@ -303,7 +304,10 @@ def _as_anchor(anchor: object) -> float | None:
 
 
 def _needs_secret(scheme: object, anchor: float | None) -> bool:
-    """Check a scheme, and tell whether a key holds a secret: all do but the paper's plain one."""
+    """Check a scheme, and tell whether its key needs a secret.
+
+    Only a key for plain `Ordering` with no anchor does not.
+    """
     if not isinstance(scheme, Scheme):
         raise TypeError(
             "scheme must be hadawm.Ordering(), hadawm.STDM() or hadawm.QIM(), or an instance of "

@@ -81,7 +81,7 @@ def _parse(path: Path) -> tuple[dict[str, Any], int]:
     if max(size, len(data)) > _MOST_BYTES:
         raise ValueError(f"{path} is too large for a key file: the limit is {_MOST_BYTES:,} bytes")
     try:
-        # Given bytes, json finds UTF-8, UTF-16 and UTF-32 by itself, with or without a mark.
+        # Given bytes, json detects UTF-8, UTF-16 and UTF-32, with or without a byte order mark.
         document = json.loads(data)
     except (ValueError, RecursionError):
         raise ValueError(f"{path} is not a key file, or is truncated: it is not JSON") from None
@@ -117,7 +117,7 @@ def _built_in_scheme(member: object) -> Scheme:
 def _own_scheme(
     path: Path, document: dict[str, Any], checksum: object, classes: dict[str, type[Scheme]]
 ) -> Scheme:
-    """Return the user's scheme in a document. Their class sees only settings that are intact."""
+    """Return the user's scheme in a document. The checksum is tested before their class runs."""
     name, settings = document["scheme"]["class"], document["scheme"].get("settings")
     if checksum != _checksum(document) or not (
         isinstance(name, str) and isinstance(settings, dict)
@@ -135,7 +135,7 @@ def _own_scheme(
 
 
 def _check_rebuilds(scheme: Scheme, member: dict[str, Any]) -> None:
-    """Refuse a scheme that would load as another one."""
+    """Raise if the scheme, rebuilt from its saved settings, would have other settings."""
     settings = {field: _thaw(value) for field, value in member["settings"].items()}
     if _member(type(scheme)(**settings)) != _member(scheme):
         raise TypeError(

@@ -16,12 +16,14 @@ from hadawm._schemes import QIM
 from hadawm._schemes.base import Bits
 from hadawm._schemes.layout import Layout, holds, lay_out
 
-_LITTLE_COVERAGE = 0.1  # of the picture; QIM then changes its blocks over three times as much
-_STRIP = 4  # a watermark that is this many times as long as it is wide
+# If the blocks cover less than this share of the picture, QIM changes them over three times as much
+# as at full coverage, to reach the same PSNR.
+_LITTLE_COVERAGE = 0.1
+_STRIP = 4  # a watermark at least this many times as long as it is wide counts as a strip
 
 
 class Reading(NamedTuple):
-    """What an image says, in the watermark's shape but in block order."""
+    """The values read from an image. They have the watermark's shape, but are still scrambled."""
 
     values: NDArray[Any]  # bits, or soft bits; 0 where a block is out of view
     in_view: Bits | None  # None stands for all blocks
@@ -42,9 +44,9 @@ def embed(
     Parameters
     ----------
     cover : array_like, shape (H, W), (H, W, C) or (N, H, W, C)
-        Gray, gray and alpha, RGB or RGBA, as uint8, uint16 or float in [0, 1]. It needs at
-        least 4×4 pixels for each pixel of the watermark. It is not modified. Each image of
-        a stack is marked by itself.
+        Gray, gray and alpha, RGB or RGBA, as uint8, uint16 or float in [0, 1]. It needs at least
+        4×4 pixels for each bit of the watermark, and 128×128 in all if the key has an anchor. It is
+        not modified. Each image of a stack is marked by itself.
     watermark : array_like, shape (h, w) or (n,)
         Two-valued (bool, 0/1 or 0/255), of the key's shape.
     key : Key
@@ -65,14 +67,16 @@ def embed(
     Raises
     ------
     TypeError, ValueError
-        If `cover` is not an image or is too small, `watermark` is not two-valued or does not
-        fit the key, or the key's coefficients lie outside this cover's blocks.
+        If `cover` is not an image or is too small, `watermark` is not two-valued or does not fit
+        the key, or the key's coefficients lie outside this cover's blocks. With an anchor, also as
+        :func:`hadawm.anchor.embed`.
 
     Warns
     -----
     UserWarning
-        If the blocks cover under a tenth of the picture, and the watermark is a strip or the
-        scheme is :class:`QIM`, which then changes them far more than its PSNR suggests.
+        If the blocks cover under a tenth of the picture, and the watermark is a strip or the scheme
+        is :class:`QIM`, which then changes them far more than its PSNR suggests. With an anchor,
+        also as :func:`hadawm.anchor.embed`.
 
     Examples
     --------
@@ -130,8 +134,8 @@ def extract(
         an anchor, its size must not, and every pixel must be in its place.
     key : Key
         The key that it was marked with. If it has an anchor, the picture's geometry is undone
-        first. Where none is found, the image is read as it lies, and if it is too small for that,
-        no bit is in view.
+        first. If that anchor is not found, the image is read as it is. If the image is then too
+        small to hold the blocks, no bit is in view.
     soft : bool
         Return floats from −1 to 1. The sign is the bit, the size is the confidence, and 0 means
         that the bit's block is not in view. A scheme with no ``soft`` method gives ±1.
@@ -182,7 +186,7 @@ def read(image: Image, white: float, key: Key, soft: bool, workers: int = 1) -> 
 
         restored = anchor.restore(image, key._anchor_secret, data_range=white)
         if restored is None and not holds(image.shape, key._grid, key._side):
-            # Such a key is tried on pictures of any size, so a small one is no mistake.
+            # A key with an anchor is meant for copies of any size, so a small one is no error.
             nothing = np.zeros(key.shape, np.bool_)
             return Reading(nothing * 1.0 if soft else nothing, nothing, False, image)
     image = image if restored is None else restored.image
@@ -208,7 +212,7 @@ def as_fitting(watermark: ImageLike, key: Key) -> Bits:
 
 
 def _mark(cover: Image, bits: Bits, key: Key, layout: Layout, workers: int) -> Image:
-    """Mark one image. The scheme takes the anchor as part of the cover, so no bit is lost."""
+    """Mark one image. The anchor is laid first, so that it cannot disturb the bits."""
     if key.anchor is not None:
         from hadawm import anchor
 

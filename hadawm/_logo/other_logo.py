@@ -1,8 +1,9 @@
 """Telling a true logo that was damaged from another logo that resembles it.
 
-Two centred texts overlap far more than chance, so a p-value alone would accuse both owners. What
-differs is the pattern of the wrong bits. Each function here returns the chance that damage to the
-claimed logo leaves a pattern as suspect as the one seen.
+Two logos, such as two centred texts, can overlap far more than chance. The p-value alone would then
+find both in an image that carries one. What tells them apart is the pattern of the wrong bits. Each
+function here tests one such pattern, and returns its p-value under the hypothesis that the image
+carries the claimed logo, with damage.
 """
 
 import math
@@ -21,11 +22,13 @@ _NEIGHBOURS = (
     (np.s_[1:, :-1], np.s_[:-1, 1:]),
 )
 _WINDOW, _STRIDE = 8, 2  # pixels; about half a letter in a 64×64 logo
-_CONFIDENT = 0.5  # the size of a soft bit within an eighth of a step of its point
-# The mean size of the soft bits, which is 0.5 with no mark. Below this, heavy JPEG has put the
-# blocks on a lattice of its own, which can make errors look confident.
+_CONFIDENT = 0.5  # a soft bit above this size is within an eighth of a step of its point
+# `confident` applies only if the mean size of the soft bits reaches this; with no mark it is 0.5.
+# Below it, heavy JPEG may have quantised the blocks, which can make errors look confident.
 _LEAST_CLARITY = 0.6
-_NEAREST = 1e-3  # of that eighth; a block counts as no nearer, so that one block proves nothing
+# A floor on a block's distance from its point, as a share of an eighth of a step. It keeps a single
+# block from deciding the test.
+_NEAREST = 1e-3
 
 
 def patches(wrong: Bits, claimed: Bits, in_view: Bits) -> float:
@@ -38,7 +41,7 @@ def patches(wrong: Bits, claimed: Bits, in_view: Bits) -> float:
         sum(float(np.sum(values[one] * values[other])) for one, other in _NEIGHBOURS)
         for values in (wrong - rates, rates * (1 - rates))
     )
-    # Bernstein's bound, which unlike the normal law allows for a handful of errors.
+    # Bernstein's bound, which unlike the normal approximation holds for a few errors too.
     return math.exp(-(excess**2) / (2 * (variance + excess / 3))) if excess > 0 else 1.0
 
 
@@ -63,8 +66,8 @@ def one_patch(wrong: Bits, claimed: Bits, in_view: Bits) -> float:
 def lopsided(wrong: Bits, claimed: Bits, strata: NDArray[np.intp]) -> float:
     """Return the chance that one colour of the logo is misread this much more than the other.
 
-    A dithered lattice treats both bits alike, so damage cannot prefer a colour. This sign still
-    shows after an attack that drowns the patches. `strata` are those of the shuffled key.
+    A dithered lattice treats both bits alike, so damage cannot prefer a colour. This test still
+    works after an attack whose errors hide the patches. `strata` come from `neighbourhoods`.
     """
     sides = (significance.overlap_test(wrong, colour, strata) for colour in (claimed, ~claimed))
     return min(1.0, 2 * min(side.p_value for side in sides))
@@ -73,8 +76,9 @@ def lopsided(wrong: Bits, claimed: Bits, strata: NDArray[np.intp]) -> float:
 def confident(wrong: Bits, soft: NDArray[np.float64]) -> float:
     """Return the chance that wrong bits of a lattice lie this near to the other bit's points.
 
-    Noise leaves a misread block near the boundary, or at worst anywhere, whereas another logo put
-    it right on a point. This is Fisher's sum over the distances of the confident errors.
+    Noise leaves a misread block near the decision boundary, or at worst anywhere, whereas another
+    logo puts it right on a point. The distances of the confident errors from their points are
+    combined by Fisher's method.
     """
     from scipy.special import gammaincc
 
@@ -88,7 +92,7 @@ def confident(wrong: Bits, soft: NDArray[np.float64]) -> float:
 
 
 def _error_rates(wrong: Bits, claimed: Bits, in_view: Bits) -> NDArray[np.float64]:
-    """Give each pixel its colour's share of errors, since some rules misread one colour more."""
+    """Return for each pixel the error rate of its colour, since a rule may misread one more."""
     rates = np.zeros(wrong.shape)
     for colour in (claimed & in_view, ~claimed & in_view):
         rates[colour] = wrong[colour].mean() if colour.any() else 0

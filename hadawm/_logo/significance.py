@@ -9,14 +9,18 @@ from numpy.typing import NDArray
 from hadawm._base.images import Image, colour_channels
 from hadawm._schemes.base import Bits
 
-_CHANCE_AGREEMENT = 0.75  # the most that an image's own structure is taken to explain
-_LEAST_PERFECT = 1e-12  # the lowest p-value that a perfect reading earns for being perfect
-# The correlation at which an image counts as a picture of the bits, and at which it is such a good
-# one that it could explain even a perfect reading.
+# The chance, at most, that a bit read from an unmarked image agrees with the logo's. It is above 1
+# / 2 to allow for structure in the image.
+_CHANCE_AGREEMENT = 0.75
+_LEAST_PERFECT = 1e-12  # the floor on the p-value when a perfect reading is judged as a whole
+# An image counts as a picture of the bits if its correlation with them is above `_LIKENESS`. For a
+# perfect reading it must be above `_CLOSE_LIKENESS`.
 _LIKENESS, _CLOSE_LIKENESS = 0.5, 0.8
 _SMOOTH = 0.2  # the correlation of neighbouring bits above which they look like a drawing
 _FALSE_STRUCTURE = 1e-4  # about how often a true shuffle is taken for a structured one
-_RUN = 8  # blocks; longer runs let the search's structure through, and shorter ones lose power
+# The blocks in one stratum of the test. In longer runs the genetic search's permutation is not
+# uniform, and shorter ones cost statistical power.
+_RUN = 8
 _STEEPEST_TILT = 40.0
 
 
@@ -31,10 +35,10 @@ NO_EVIDENCE = Chance(1.0, 0.0)
 
 
 def neighbourhoods(watermark: Bits) -> NDArray[np.intp]:
-    """Label the short runs of blocks, in reading order, that lie on one colour of the logo.
+    """Label the strata of the permutation test: runs of `_RUN` pixels of one colour of the logo.
 
-    A searched permutation is not uniform over more than that: it leaves stretches of the image
-    richer or poorer in ones.
+    The runs follow reading order. A permutation from the genetic search is close to uniform only
+    within such a run: on a larger scale, it leaves stretches richer or poorer in ones.
     """
     white = watermark.ravel()
     rank = np.where(white, np.cumsum(white), np.cumsum(~white)) - 1
@@ -44,8 +48,9 @@ def neighbourhoods(watermark: Bits) -> NDArray[np.intp]:
 def overlap_test(read: Bits, written: Bits, strata: NDArray[Any]) -> Chance:
     """Return the chance of this many shared ones, were one side shuffled within each stratum.
 
-    The overlap in each stratum is hypergeometric, so the total follows their convolution. A
-    Fourier transform gives that exactly near its peak, so the peak is first tilted to the total.
+    The overlap in each stratum is hypergeometric, so the total follows their convolution. An FFT
+    computes that accurately near its mean, but not far out in the tail. So the distributions are
+    first exponentially tilted, to move their mean to the observed total.
     """
     if not np.any(read & written):
         return NO_EVIDENCE
@@ -95,7 +100,10 @@ def agreement_test(read: Bits, written: Bits) -> Chance:
 
 
 def looks_shuffled(written: Bits, strata: Bits) -> bool:
-    """Tell whether `written` varies within the strata, and unlike any shift of itself."""
+    """Tell whether `written` could be a random shuffle within the strata.
+
+    It must vary within them, and have no peak in its autocorrelation, as a regular map would give.
+    """
     residual, strata = np.atleast_2d(written.astype(np.float64), strata)
     for part in (strata, ~strata):
         residual[part] -= residual[part].sum() / max(1, np.count_nonzero(part))
@@ -146,9 +154,10 @@ def _log_binomial_tail(hits: int, total: int) -> float:
 def _hypergeometrics(
     read: Bits, written: Bits, strata: NDArray[Any]
 ) -> tuple[int, NDArray[np.float64], NDArray[np.intp]]:
-    """Return the least overlap there can be, and the kinds of stratum with how many are of each.
+    """Return the least possible overlap, and the hypergeometric law of each distinct stratum.
 
-    A kind is a row of log chances: of its own least overlap, and of each larger one.
+    Strata with equal counts share one law, and the third result says how many have each. A law is a
+    row of log probabilities: of the stratum's least overlap, and of each larger one.
     """
     labels = strata.ravel().astype(np.intp)
     counts = np.array([np.bincount(labels, side) for side in (None, read.ravel(), written.ravel())])

@@ -26,7 +26,7 @@ CAUTIOUS_TEST = Phrase(
     "with others, use NC or BER. For the full test, make the key with ",
     Argument("permutation", '"random"'),
 )
-_FALSE_REFUSAL = 1e-4  # how often each sign of another logo may turn a true one down
+_FALSE_REFUSAL = 1e-4  # the chance that each test in `other_logo` rejects a true logo
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,9 +92,9 @@ def verify(
     """Test whether an image carries a watermark.
 
     The verdict holds for a key and a watermark that were fixed before the image was seen. A
-    one-colour watermark is never found. The default `alpha` takes a watermark of about 30 bits
-    under STDM or QIM, and 8×8 or more under any other rule. :doc:`/method/verification` derives
-    the p-value, and says how alike two logos may be.
+    one-colour watermark is never found. To reach the default `alpha`, a watermark needs about 30
+    bits under STDM or QIM, and 8×8 or more under any other rule. :doc:`/method/verification`
+    derives the p-value, and says how alike two logos may be.
 
     Parameters
     ----------
@@ -140,7 +140,7 @@ def verify(
 
 
 def is_cautious(watermark: Bits, key: Key) -> bool:
-    """Tell whether a key holds no randomness for the test of this watermark to rest on."""
+    """Tell whether `verify` must use its cautious test, for lack of a dither or a shuffle."""
     if isinstance(key._coder, LatticeCoder) or watermark.all() or not watermark.any():
         return False
     return not _is_shuffle(watermark, key)
@@ -158,7 +158,8 @@ def judge(
     match = _Match(key, claimed, reading.values, seen)
     chance = match.chance(reading.image)
     matches = chance.p_value <= alpha
-    # Where nothing matches, to say that there is another logo is itself a claim of a mark.
+    # If the claimed logo does not match, reporting another logo still asserts that the image is
+    # marked. So that report must meet `alpha` too.
     is_other = match.chance_of_errors() < (
         _FALSE_REFUSAL if matches else min(alpha, _FALSE_REFUSAL)
     )
@@ -177,7 +178,7 @@ def judge(
 
 
 class _Match:
-    """A reading beside the claimed logo. The key's kind of randomness chooses each test."""
+    """A reading and the claimed logo. The tests depend on whether the key dithers or shuffles."""
 
     def __init__(self, key: Key, claimed: Bits, values: NDArray[Any], seen: Bits) -> None:
         self.key, self.claimed = key, claimed
@@ -201,7 +202,7 @@ class _Match:
         return significance.agreement_test(read, written)
 
     def chance_of_errors(self) -> float:
-        """Return the least chance, by any sign that applies, that damage leaves these errors."""
+        """Return the least p-value among the tests in `other_logo` that apply to this key."""
         wrong, seen, chances = (self.read != self.written) & self.seen, self.seen, [1.0]
         if not wrong.any():
             return 1.0

@@ -1,4 +1,7 @@
-"""The rules that put one bit in each block. `literal` runs any, and `compiled` our own."""
+"""The rules that put one bit in each block.
+
+`literal` runs any rule through the transform. `compiled` has fast forms of the built-in ones.
+"""
 
 from hadawm._schemes.base import Scheme
 from hadawm._schemes.ordering import Ordering

@@ -57,9 +57,9 @@ class Scheme(ABC):
         """
 
     def _repairs(self) -> bool:
-        """Tell whether blocks that clipping left misread are to be marked again."""
+        """Tell whether to mark a block again if clipping has made it read as the wrong bit."""
         return False
 
     def _for_layout(self, layout: Layout) -> Scheme:
-        """Return the scheme whose methods are to run on an image of this layout."""
+        """Return the scheme to run on this layout. Override it if the rule depends on that."""
         return self

@@ -16,8 +16,9 @@ from hadawm._schemes.base import Bits
 # The least step, in units of the pattern's largest entry. One gray level in one pixel then moves a
 # block by at most an eighth of a step, so that whole levels can always come near a point.
 LEAST_STEP = 8
-# In gray levels. From black to white, the product with a pattern of norm 1 spans more than this
-# over its largest entry. A longer step could leave a block with no point within reach.
+# In gray levels. As a block goes from black to white, its product with a pattern of norm 1 can span
+# at least this, divided by the pattern's largest entry. With a longer step than that, a block might
+# be unable to reach any point of its bit's lattice.
 SURE_RANGE = 250
 
 

@@ -34,7 +34,10 @@ class Layout(NamedTuple):
 
     @property
     def binade(self) -> float:
-        """The power of two that sets the spacing of floats near white, or 0 for integers."""
+        """The least power of two that is not below white, or 0 for integers.
+
+        It sets the spacing of floats near white.
+        """
         return 0.0 if self.depth in "BH" else 2.0 ** math.ceil(math.log2(self.white))
 
 

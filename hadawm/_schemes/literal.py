@@ -13,12 +13,12 @@ from hadawm._schemes.base import Bits, Coefficients, Scheme
 from hadawm._schemes.layout import Layout
 
 _MOST_REPAIRS = 12
-LEAST_CONFIDENCE = 2.0**-20  # of a block that was read, since 0 means "not in view"
+LEAST_CONFIDENCE = 2.0**-20  # the least size of a soft bit, since 0 means "not in view"
 
 
 @dataclass(frozen=True)
 class Coder:
-    """A scheme at work under one key. Arguments are valid, and bits are in block order."""
+    """Runs a scheme under one key. Arguments are already checked, and bits are in block order."""
 
     scheme: Scheme
     shape: tuple[int, int]
@@ -76,7 +76,8 @@ class Coder:
         return getattr(self.scheme, "order", None) or layout.order
 
     def _forward(self, blocks: Image, layout: Layout, workers: int) -> Coefficients:
-        # Whole weights, and scaling last, let equal coefficients of integer pixels tie exactly.
+        # With integer weights, and the division last, equal coefficients of integer pixels stay
+        # exactly equal. That matters, since a tie decides a bit.
         weights = np.array(LUMA_THOUSANDTHS if layout.channels >= 3 else [1], np.float64)
         luma = (blocks @ weights).reshape(layout.rows * layout.order, -1)
         coefficients = transforms.forward(luma, self._order(layout), workers=workers)

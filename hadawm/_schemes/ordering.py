@@ -36,8 +36,8 @@ class Ordering(Scheme):
         The side of a block, a multiple of 4 up to 128, or any matrix of 4 to 128 orthogonal rows,
         such as ``transforms.dct(8)``. The default is the largest side that fits each cover.
     repair : bool
-        Push on in the blocks that clipping or rounding left wrong, until they read right.
-        False gives the paper's literal rule, with halves rounded up, which may lose bits.
+        Change the blocks that clipping or rounding left wrong further, until they read right. False
+        gives the paper's literal rule, with halves rounded up, which may lose bits.
 
     Raises
     ------

@@ -31,8 +31,8 @@ class QIM(Scheme):
     psnr : float
         The PSNR to aim for, in decibels. Lower is more robust and more visible. It is a mean over
         the blocks: from 30 to 55 dB, photographs come within 0.5 dB of it with a logo of 32×32 or
-        more, but an 8×8 logo may miss by 1.5 dB, and a smaller one by more. Where rounding or
-        clipping forbids it, the mark still reads back exactly and the PSNR gives way.
+        more, but an 8×8 logo may miss by 1.5 dB, and a smaller one by more. If rounding or clipping
+        makes it unreachable, the mark still reads back exactly, at a lower PSNR.
     order : int, optional
         The side of a block: a multiple of 4, up to 128. The default is the largest that fits
         each cover.
@@ -78,7 +78,8 @@ class QIM(Scheme):
         n = blocks.shape[-1]
         flipped, dither = lattice.draw(secret, "qim/1", blocks.shape[:2])
         g = np.tile(np.repeat([1, -1], n // 2), (n, 1))
-        # One quarter against the opposite one. Where n is a power of 2, that is two coefficients.
+        # The pattern is one quarter of the block minus the diagonally opposite quarter. If n is a
+        # power of 2, that is a sum of two Hadamard basis images.
         pattern = transforms.forward([g + g.T, g - g.T], n)[flipped.astype(int), 0, 0]
         sums, step = np.sum(blocks * pattern, axis=(2, 3)), self._step(n, self._coverage)
         return sums / step - dither, pattern * step / (2 * n * n)

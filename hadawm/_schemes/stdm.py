@@ -19,8 +19,8 @@ from hadawm._schemes.layout import LARGEST_ORDER
 from hadawm._schemes.places import Places, as_places, check_inside
 from hadawm.transforms._matrices import Matrix, as_matrix
 
-# The default places and PSNR for blocks of each side, and up to the next side. They are part of
-# the format. The manual's page of results on carriers shows where they come from.
+# The default coefficients and PSNR by the side of a block. Each entry holds up to the next side.
+# They are part of the format. The manual's page of results on carriers shows how they were chosen.
 _DEFAULTS = {
     4: (((1, 2), (2, 1)), 39.0),
     8: (((1, 2), (2, 1)), 40.5),
@@ -45,8 +45,8 @@ class STDM(Scheme):
     psnr : float, optional
         The mean PSNR within the blocks, in decibels, so the picture's is no lower. Lower is more
         robust and more visible. The default depends on the side of a block: 40.5 for 8 pixels, and
-        up to 49.5 for large blocks. Clipping, or rounding to 8 bits above about 50 dB, may
-        forbid it. The mark then still reads back exactly, and the PSNR gives way.
+        up to 49.5 for large blocks. Clipping, or rounding to 8 bits above about 50 dB, may make it
+        unreachable. The mark then still reads back exactly, at a lower PSNR.
     coefficients : sequence of (int, int), optional
         The 0-based (row, column) of each coefficient of the carrier, as
         :func:`hadawm.transforms.forward` lays them out. They get equal weights, and the key
@@ -128,7 +128,7 @@ class STDM(Scheme):
     def _step(self, n: int) -> float:
         """Return the lattice's step in gray levels. It is part of the format."""
         psnr = self.psnr or _defaults(n)[1]
-        # A move that is uniform over one step has a mean square of step² / 12, spread over n².
+        # A move that is uniform over one step has a mean square of step² / 12, shared by n² pixels.
         step = math.sqrt(12) * n * 255 * 10 ** (-psnr / 20)
         peak = float(abs(self._carriers(n)).max())
         return min(max(step, lattice.LEAST_STEP * peak), lattice.SURE_RANGE / peak)

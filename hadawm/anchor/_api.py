@@ -20,8 +20,8 @@ from hadawm.anchor._writing import write
 
 DEFAULT_PSNR, LEAST_PSNR, MOST_PSNR = 47.0, 20, 70
 _LEAST_SIDE = 128
-# A forged or tiny copy could ask for a huge result. So `restore` refuses one that is both larger
-# than `_MOST_BYTES` and more than `_MOST_GROWTH` times the size of its input.
+# A small copy of a huge picture restores to a huge array. `restore` refuses a result that is both
+# larger than `_MOST_BYTES` and more than `_MOST_GROWTH` times the size of its input.
 _MOST_BYTES, _MOST_GROWTH = 1 << 30, 16
 
 

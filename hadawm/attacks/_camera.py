@@ -95,7 +95,7 @@ class Halftone(Attack):
         lightest = np.maximum.reduce(lights)
         shares = [light * np.float32(255) / np.maximum(lightest, 1) for light in lights]
         bare = [*(np.where(lightest, share, 255).astype(np.uint8) for share in shares), lightest]
-        # The height of the screen's wave below which each share of the paper lies.
+        # For each share of bare paper, the threshold on the screen's wave that leaves that share.
         wave = np.cos(np.linspace(0, np.pi, 64))
         heights = np.quantile(np.add.outer(wave, wave), np.linspace(0, 1, 256)).astype(np.float32)
         heights[[0, -1]] = -3, 3

@@ -50,7 +50,7 @@ def _scatter_leaves(
 ) -> None:
     width, height = canvas.size
     count = 8 + width * height // 250
-    # A density of radii that falls as their cube looks alike at every scale.
+    # The density of the radii falls as 1 / r³, which makes the picture scale-invariant.
     radii = 4 / np.sqrt(rng.uniform((32 / max(32, *canvas.size)) ** 2, 1, (count, 1, 1)))
     centres = rng.uniform((0, top), (width, max(top, height)), (count, 1, 2))
     angles = np.sort(rng.uniform(0, 2 * np.pi, (count, 9)))

@@ -281,7 +281,7 @@ def _cut(
 
 
 def _off_grid(spare: int) -> int:
-    """Return an offset near 40% of `spare`. It is odd, and blocks have even sides."""
+    """Return an odd offset near 40% of `spare`, which lies off every grid of even blocks."""
     return min(spare, 2 * spare // 5 | 1)
 
 

@@ -66,7 +66,10 @@ def _add_products(row: Image, first: Image, second: Image) -> None:
 
 @kernel
 def _weigh(weights: Image, squares: Image, count: int) -> None:
-    """Set each weight to exp(−d), as exp(−d/64)⁶⁴ by a short series, which compiles to vectors."""
+    """Set each weight to exp(−d), for the mean squared difference d of its two patches.
+
+    That is computed as exp(−d/64)⁶⁴ from a short series, which vectorises, unlike a call of exp.
+    """
     columns = np.empty(squares.shape[1], np.float32)
     for x in range(len(columns)):
         total = np.float32(0)

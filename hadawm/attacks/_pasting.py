@@ -184,7 +184,7 @@ def _anywhere(size: _Pair, piece: _Pair, rng: np.random.Generator) -> _Pair:
 
 @dataclass(frozen=True)
 class _Album:
-    """Photographs that compare, hash and print by their pixels' digest, as a field must."""
+    """Photographs as a field of an attack: they compare, hash and print by their digest."""
 
     digest: str
     images: tuple[Image, ...] = field(compare=False)

@@ -39,7 +39,7 @@ def luma(colours: Image) -> Image:
 
 def luma_bins(colours: Image, level: float) -> Image:
     """Return the luma, (H, W), rounded to 8 bits. `level` is one 8-bit gray level in `colours`."""
-    # The small excess settles a luma of exactly n + ½ alike at every depth.
+    # Adding a little over ½ rounds a luma of exactly n + ½ up at every depth, despite float error.
     return np.asarray(luma(colours)[..., 0] / level + 0.5005).astype(np.uint8)
 
 

@@ -21,7 +21,8 @@ Cell: TypeAlias = tuple[str, str]
 BASELINE = ("random", "none")
 """The crossover and mutation under which the random search is listed."""
 
-# Duplicates in generation 0 and rates below 1 make equal settings spend a little differently.
+# Budgets count as equal within this ratio. Even under equal settings, duplicates in generation 0
+# and rates below 1 make the numbers of evaluations differ a little.
 _FAIR_RATIO = 1.05
 
 
@@ -43,8 +44,8 @@ class Comparison:
         What the fitness is: ``"NC"``, or the name of your own. Yours then stands wherever a
         record speaks of NC, under the same keys.
     evaluations : dict of (str, str) to numpy.ndarray of int64, shaped as `histories`
-        How often each run had called the fitness by the end of each generation. None in a
-        comparison that was pickled or built without it.
+        How often each run had called the fitness by the end of each generation. None if the
+        comparison was built without these counts, or pickled by a release that lacks them.
 
     See Also
     --------

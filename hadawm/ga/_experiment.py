@@ -172,7 +172,7 @@ def compare(
 
 @dataclass(frozen=True)
 class _Task:
-    """One run. Operators travel as they were given, since a pickled kernel loses its cache."""
+    """One run. Operators are sent as the user gave them: a pickled kernel would lose its cache."""
 
     names: Cell
     operators: _OperatorPair | None

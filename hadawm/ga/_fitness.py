@@ -144,13 +144,13 @@ def nc_of_permutation(permutation: Permutation, logo: Pixels, packed: NDArray[np
 
 @kernel
 def nc_of_image(image: Pixels, logo: Pixels, packed: NDArray[np.uint8]) -> float:
-    """Do the same for a scrambled image."""
+    """Return the NC of a scrambled image, and pack that image for finding duplicates."""
     return _nc(image, True, logo, count(logo), packed)
 
 
 @kernel
 def nc_of_renumbered(genes: Permutation, logo: Pixels, packed: NDArray[np.uint8]) -> float:
-    """Do the same for a permutation of pixels that are numbered with the black ones first."""
+    """Do as `nc_of_permutation`, for pixels that are numbered with the black ones first."""
     whites = count(logo)
     return _nc(genes, np.uint32(logo.size - whites), logo, whites, packed)
 

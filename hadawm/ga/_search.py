@@ -40,8 +40,8 @@ class SearchResult:
     objective : str
         What the fitness is: ``"NC"``, or the name of your own.
     evaluations : int
-        How often the fitness was called, duplicates included. None in a result that was pickled
-        or built without it.
+        How often the fitness was called, duplicates included. None if the result was built without
+        this count, or pickled by a release that lacks it.
 
     Examples
     --------
@@ -267,7 +267,7 @@ def search(
 def search_once(watermark: ImageLike, rng: np.random.Generator) -> NDArray[np.int64]:
     """Return ``search(watermark, rng=rng).permutation`` without compiling the loops.
 
-    That takes seconds, which the single search behind a key would never repay.
+    Compiling them takes seconds, far longer than the single search that makes a key.
     """
     operators = as_operator("crossover", "X"), as_operator("mutation", "inversion")
     run = Run(Problem(as_logo(watermark)), *operators, rng, compiled=False)

@@ -15,8 +15,8 @@ LARGEST_POPULATION = 100_000
 # A tournament of two different individuals would only be linear ranking with a pressure of 2.
 _CONTESTANTS = 3
 
-# A user's selection may always pick the same individual. A built-in one repeats itself this often
-# less than once in 10¹⁵ generations.
+# The most draws of a second parent, since a user's selection may always pick the same individual. A
+# built-in one repeats itself this often less than once in 10¹⁵ generations.
 _MOST_REDRAWS = 100
 
 
@@ -70,7 +70,7 @@ def tournament(population: int) -> NDArray[np.float64]:
 
 
 def selection_limits(selection: object, population: int, pressure: float) -> NDArray[np.float64]:
-    """Return the points that divide 0 to 1 among the places by their chances, the fittest first."""
+    """Return the cumulative chances of the places, the fittest first, without the final 1."""
     if population == 1:
         return np.empty(0)
     if selection == "tournament":

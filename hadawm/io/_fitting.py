@@ -63,7 +63,7 @@ def _obstacle(image: Image, clear: bool, format_: Format) -> str | None:
 
 
 def _obstacle_in_name(image: Image, suffix: str) -> str | None:
-    """Two of PNM's extensions promise less than the format holds."""
+    """Return why `image` does not suit the suffix: .pgm holds only gray, and .pbm two tones."""
     if suffix in (".pgm", ".pbm") and image.ndim == 3:
         return f"colour cannot be written as {suffix}"
     if suffix == ".pbm" and not np.isin(image, (0, peak(image.dtype))).all():

@@ -25,7 +25,7 @@ class View(NamedTuple):
     swapped: bool
     """Whether the rows are the source's columns."""
     moved: bool
-    """Whether the source's coordinates point at other places."""
+    """Whether the copy was turned or resized, so that coordinates in the metadata are wrong."""
 
 
 def upright(pixels: Image, orientation: int) -> Image:
@@ -52,9 +52,9 @@ def lies_as_stored(
         sketch, source = _sketch(image), _sketch(stored)
         as_stored = float((sketch * source).sum())
         as_upright = float((sketch * upright(source, orientation)).sum())
-    if image.shape[1::-1] != size:  # Only a clear likeness counts: a crop may have one by chance.
+    if image.shape[1::-1] != size:  # Demand a high correlation: a crop may match by chance
         return as_stored > 0.9 and 1 - as_stored < (1 - as_upright) / 4
-    if orientation >= 5 and size[0] != size[1]:  # The shape speaks for it.
+    if orientation >= 5 and size[0] != size[1]:  # The turn would have changed the shape
         return as_upright < max(as_stored + 0.05, 0.9)
     return as_stored > max(as_upright + 1e-6, 0.25)
 

@@ -60,7 +60,7 @@ class Source:
             return self._reader.metadata(index)
 
     def stored(self, index: int, *, reduced: bool = False) -> Image | None:
-        """Return a frame as it is stored, or nothing. The caller may have had another decoder."""
+        """Return a frame as it is stored, or None if it cannot be decoded here."""
         with suppress(ValueError), self._explained():
             return self._reader.preview(index) if reduced else next(self._reader.frames(index))
         return None

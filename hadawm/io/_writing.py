@@ -115,7 +115,7 @@ def write_frames(
     gps : bool, default True
         False leaves out the position, as in :func:`write_image`.
     report : callable, optional
-        It hears what was lost or converted, as in :func:`write_image`.
+        It is called for each loss or conversion, as in :func:`write_image`.
 
     Examples
     --------
@@ -136,7 +136,7 @@ def write_frames(
 
 
 class _Copy:
-    """A file in the making, with notes on all in which it falls short of its source."""
+    """A file that is being written, with notes on all that it loses of its source."""
 
     def __init__(self, path: File, format_: str | None, gps: bool, report: Note | None) -> None:
         self.name = name_of("path", path, "write")

@@ -73,7 +73,7 @@ def is_cautious(rows: Rows, *columns: str) -> bool:
 
 
 def label(rows: Rows, *columns: str) -> str:
-    """Return a mark's name, with all that would mislead a reader of these columns of its rows."""
+    """Return a mark's label for a legend: its name, and any caveats about these columns."""
     notes = [f"no {column}" for column in columns if np.isnan(scores(rows, column)).all()]
     if is_cautious(rows, *columns):
         notes.append("cautious test")

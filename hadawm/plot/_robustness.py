@@ -66,7 +66,7 @@ def robustness(
         cells = [split(by_attack.get(attack, [])) for attack in attacks]
         crosses += zip([mean(controls, score) for _, controls in cells], places, strict=True)
         labels.append(label(own, score))
-        # The outline leaves a stroke for a score of 0, which no score at all does not get.
+        # With an outline, a score of 0 shows as a thin line, and so differs from a missing score.
         style = {"color": colour, "edgecolor": colour, "linewidth": 1, "label": labels[-1]}
         if is_cautious(own, score):
             style |= {"color": "white", "hatch": "/////"}

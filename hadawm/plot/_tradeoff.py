@@ -82,6 +82,7 @@ def tradeoff(
 def _front(points: NDArray[np.float64]) -> NDArray[np.float64]:
     """Return the points that no other dominates, by rising x. Higher is better in both."""
     known = np.unique(points[~np.isnan(points).any(axis=1)], axis=0)
-    # A point is at least as good as itself, so one that is not dominated has exactly one such.
+    # Count the points that are at least as good as each. For one on the front, that is itself
+    # alone.
     as_good = (known[None] >= known[:, None]).all(axis=2)
     return np.asarray(known[as_good.sum(axis=1) == 1])

@@ -34,7 +34,8 @@ def by_tiles(source: Floats, target: Floats, inverse: bool) -> bool:
     for row in range(len(source)):
         before, after = source[row], target[row]
         for left in range(0, width, 8):
-            # The processor follows one stream well and eight badly, so fetch the next row as one.
+            # The hardware prefetcher follows one stream of addresses well, and eight badly. So
+            # prefetch the next row of blocks in address order.
             for line in range(0, 64, 16):
                 prefetch(before, 8 * (width + left) + line)
             # Two calls, so that the stride of 8 is a constant in each.
@@ -59,7 +60,7 @@ def by_butterflies(source: Floats, target: Floats, order: int, inverse: bool) ->
                 for x in range(0, order, 8):
                     read, write = start + y * stride + x, to + y * pitch + x
                     _tile(before, read, stride, after, write, pitch, scale)
-            # Join the finished tiles in fours until one fills the block.
+            # Combine the transformed tiles, four at a time, by further butterfly stages.
             half = 8
             while half < order:
                 for y in range(order):
@@ -119,7 +120,7 @@ def by_products(source: Floats, target: Floats, matrix: Floats, inverse: bool) -
             _multiply(factors, before, start, stride, partial, 0, order, order)
             _multiply(partial, transposed, 0, order, after, to, pitch, order)
             finite &= math.isfinite(after[to])
-        # Dividing last keeps sums of integers exact, and so keeps ties.
+        # Dividing last keeps sums of integers exact, so equal coefficients stay exactly equal.
         for index in range(len(after)):
             after[index] /= source.dtype.type(order)
     return finite

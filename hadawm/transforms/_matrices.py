@@ -120,7 +120,7 @@ def as_matrix(order: int | ArrayLike) -> NDArray[Any]:
 def as_rows(order: int | ArrayLike) -> NDArray[Any]:
     """Check an ``order=`` argument. Return a Hadamard matrix as int8, and any other orthonormal.
 
-    The result passes through again unchanged, so a key file keeps it to the last bit.
+    Passing the result in again returns it unchanged, so a matrix survives a key file bit for bit.
     """
     if isinstance(order, str):
         raise TypeError(

@@ -72,7 +72,7 @@ def page(picture: Region) -> list[Region]:
 def crop_zooms(picture: Region) -> list[Region]:
     """Return the picture shrunk by each zoom at which it could be a small crop of a large cover.
 
-    At such a zoom it holds about one tile, and too few repeats to show a lattice.
+    At such a zoom it is one or two tiles wide, which is too few repeats to show a lattice.
     """
     least, most = thresholds.CROP_SIDES
     zooms = range(2, thresholds.LARGEST_CROP_ZOOM + 1)

@@ -66,7 +66,7 @@ MANY_KEYS = 64
 """With more keys than this each candidate is costly. Then one miss less is allowed, and guessed
 poses are tried only with the secrets as they were spelt."""
 MOST_FAILURES = 6
-"""Poses that show a key's pilots and decode nothing, after which it leaves a region. Tuned."""
+"""Give up on a key in a region after this many poses that show pilots but do not decode. Tuned."""
 MOST_STEP_FAILURES = {
     "direct": 24,
     "homography": 4,
@@ -196,7 +196,10 @@ OFF_LINE_FACTOR = 1.5
 # The autocorrelation (`correlation`).
 
 SPIKE = 6.0
-"""Times the mean power around it, at which a spectral line is clipped. Noise has 1 in 400 above."""
+"""The multiple of the local mean power at which a spectral line is clipped.
+
+In noise, one line in 400 exceeds it.
+"""
 EMPTY_BAND = 0.05
 """Whitening does not amplify a band that has less than this share of the mean power. Tuned."""
 LEAST_VARIANCE = 0.02

@@ -23,7 +23,7 @@ DEFAULT_PSNR = 42
 TINT = -0.9
 """The mark's amplitude in chroma, relative to luma.
 
-It is negative, so a pixel that gets brighter loses blue, and the two errors partly cancel.
+It is negative, so brighter pixels turn yellower, and the two changes partly cancel in blue.
 """
 
 # A cell's weight is (σ + floor) / (1 + (σ / edge)²), for its deviation σ, all in gray levels.

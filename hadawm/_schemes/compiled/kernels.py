@@ -23,24 +23,32 @@ Four: TypeAlias = tuple[Any, Any, Any, Any]
 Sums: TypeAlias = NDArray[np.float64]
 Flips: TypeAlias = NDArray[np.int8]  # all bits set where a block is flipped
 Band: TypeAlias = tuple[Pixels, Pixels, NDArray[np.bool_], Flips, Sums]
-"""Rows of a cover and of its marked copy, and each block's bit, flip and need of repair."""
+"""Some rows of a cover and of its marked copy, then each block's bit, flip and *need*.
 
-FRACTION_BITS = 7  # of the fixed-point changes to integers; ±255 then still fits an int16
-PRODUCT_BITS = 16  # dropped from the product of two int16s that stand for real profiles
+The need is the change that the block's sum still lacks after marking, which `repair` makes up.
+"""
+
+# Changes to integer pixels are in fixed point with this many bits, so that ±255 fits an int16.
+FRACTION_BITS = 7
+# Real-valued profiles in fixed point are int16s, and their product drops this many low bits.
+PRODUCT_BITS = 16
 
 
 class Pattern(NamedTuple):
-    """A sum of terms, of which a flipped block negates the odd ones. Zeros pad each profile."""
+    """A separable pattern, laid out for the kernels. Each profile is padded with zeros.
+
+    It is a sum of terms. A flipped block negates the terms of odd index.
+    """
 
     order: int
     down: NDArray[Any]  # (term, line)
-    weights: NDArray[Any]  # (term, value along a line), times its channel's part of the luma
+    weights: NDArray[Any]  # (term, value along a line), times its channel's weight in luma
     # The same two profiles for writing, which may be in fixed point: see `_times`.
     heights: NDArray[Any]  # (term, line)
     across: NDArray[Any]  # (term, flip, value along a line), the same for each colour
-    rounding: NDArray[Any]  # what each line of integers adds before its fraction is dropped
-    packed: tuple[int, ...]  # two sets of four like lines: see `weigh_four` and `stencil._pack`
-    divisor: float  # the sum of the parts of the luma
+    rounding: NDArray[Any]  # for each line, the offset added before the fraction is dropped
+    packed: tuple[int, ...]  # two sets of four equal lines: see `weigh_four` and `stencil._pack`
+    divisor: float  # the sum of the channels' weights in luma
     white: float
     is_float16: bool
     cell_height: int
@@ -100,9 +108,10 @@ def project(p: Pattern, pixels: Pixels, flips: Flips, row: int, work: Pixels, su
 
 @helper
 def _sum_down(p: Pattern, pixels: Pixels, row: int, term: int, work: Pixels, length: int) -> None:
-    """Sum a row of blocks down its lines, into the spare lines, for this term and the next.
+    """Apply the vertical profiles of this term and the next to a row of blocks.
 
-    Two terms share a pass, since widening the pixels costs as much as weighing them.
+    The two results go to the spare lines of `work`. Two terms share one pass, since converting the
+    pixels to a wider type costs as much as multiplying them.
     """
     first, second, has_next = work[-2], work[-1], term + 1 < len(p.down)
     narrow = work.dtype.type
@@ -139,7 +148,10 @@ def _add_products(keep: Any, total: Any, a: Four, b: Four) -> Any:
 
 @helper
 def weigh_four(pixels: Pixels, at: int, width: int, third: int, weights: Vector) -> Vector:
-    """Weigh four lines of eight packed blocks: two at `at`, and two that lie `third` further."""
+    """Return the weighted sums of four lines of eight packed blocks, as partial sums in int16.
+
+    Two adjacent lines start at the flat index `at`, and two more at ``at + third``.
+    """
     a, b = load_bytes(pixels, at), load_bytes(pixels, at + width)
     c, d = load_bytes(pixels, at + third), load_bytes(pixels, at + third + width)
     upper = byte_products(a, weights) + byte_products(b, weights)
@@ -149,7 +161,7 @@ def weigh_four(pixels: Pixels, at: int, width: int, third: int, weights: Vector)
 
 @kernel
 def shift(p: Pattern, band: Band, row: int, work: Pixels, moves: Sums) -> bool:
-    """Add half its move times the pattern to each block of a row. Tell whether a pixel clipped."""
+    """Add ``move / 2`` times the pattern to each block of a row. Tell whether a pixel clipped."""
     pixels, out, _, flips, _ = band
     narrow, terms = p.heights.dtype.type, len(p.down)
     is_fixed_point, is_real = narrow(0.5) == 0, work.dtype.type(0.5) != 0
@@ -183,7 +195,8 @@ def _fill_lines(p: Pattern, flips: Flips, moves: Sums, halves: Pixels, lines: Pi
     """Fill a line for each term with its horizontal profile, times half of each block's move."""
     span, is_real = p.across.shape[2], halves.dtype.type(0.5) != 0
     for column in range(len(flips)):
-        # Rounding to odd keeps every move on its own side of each half.
+        # Round to odd, which avoids double rounding: the later rounding to whole levels then gives
+        # the same result as it would for the exact move.
         scaled = min(max(moves[column], -p.white), p.white) * (1 << FRACTION_BITS - 2)
         half = moves[column] / 2 if is_real else np.floor(scaled) + np.ceil(scaled)
         halves[column] = halves.dtype.type(half)
@@ -200,7 +213,7 @@ def _fill_lines(p: Pattern, flips: Flips, moves: Sums, halves: Pixels, lines: Pi
 
 @helper
 def _times(height: Any, value: Any, drops_bits: bool) -> Any:
-    """Multiply. Real profiles in int16 keep the product's upper half, which is one instruction."""
+    """Multiply. With `drops_bits`, keep the upper half of an int16 product: one instruction."""
     if drops_bits:
         return type(height)(np.int32(np.int32(height) * np.int32(value)) >> PRODUCT_BITS)
     return type(height)(height * value)

@@ -19,17 +19,24 @@ from hadawm._schemes.literal import Coder, signed
 
 Dither: TypeAlias = NDArray[np.float32]
 
-_SLACK = 1 / 8  # steps; the furthest that a sum is left from its point. A quarter would misread.
-_STRAY = 0.14  # steps; a sum further than this from every point shows that the image was altered
-# The mean square that rounding adds to a pixel: at spread thresholds, and to the nearest level.
+# Embedding leaves a sum at most this many steps from its lattice point. At 1 / 4 it would misread.
+_SLACK = 1 / 8
+# A sum more than this many steps from every point shows that the image was altered after marking.
+_STRAY = 0.14
+# The mean squared error that rounding adds to a pixel: if each line of a block rounds at its own
+# threshold, and if all round to the nearest level.
 _SPREAD_ERROR, _NEAREST_ERROR = 1 / 6, 1 / 12
-_CLIPPED_REACH = 0.75  # with half its pixels stuck, a block goes about this far at the same cost
+# If half of a block's pixels are clipped, the same squared error moves its sum about this share of
+# the way.
+_CLIPPED_REACH = 0.75
 _GAINS = 2.0 ** np.linspace(-1, 1, 801)
 _UNIT_GAIN = len(_GAINS) // 2
-_SAMPLE = 4096  # the most blocks that vote on the gain
-_QUORUM = 32  # with fewer large sums than this, all blocks vote
-_CONVINCING = 4.0  # standard deviations above chance; the best of all gains is near 3 by chance
-_CLEAR_LEAD = 1.5  # standard deviations above the score of a gain of 1
+_SAMPLE = 4096  # the most blocks from which the gain is estimated
+_QUORUM = 32  # if fewer sums than this are large, the gain is estimated from all blocks
+# A gain other than 1 is accepted only with this z-score. By chance, the best of all gains has about
+# 3.
+_CONVINCING = 4.0
+_CLEAR_LEAD = 1.5  # and only if it beats the score of a gain of 1 by this much
 
 
 class LatticeCoder(Coder):
@@ -40,26 +47,29 @@ class LatticeCoder(Coder):
     """
 
     label: ClassVar[str]  # of the keyed stream that gives flips and dithers
-    least_voter: ClassVar[float] = 0.0  # the size of a sum, in steps, that may vote on the gain
+    least_voter: ClassVar[float] = 0.0  # only sums of this many steps or more estimate the gain
 
     def embed(self, cover: Image, bits: Bits, layout: Layout, workers: int) -> Image:
         """Return a copy of `cover` that carries `bits`."""
         (flips, dither), (stencil, step), area = self._drawn, self._prepare(layout), layout.order**2
         unit, reach = layout.white / 255, 1.0
-        # The leeway is how far rounding may leave an unclipped block from its point, in levels.
-        if stencil.is_signs:  # The errors of the lines nearly cancel.
+        # `leeway` bounds, in levels, the error that rounding leaves in the sum of an unclipped
+        # block.
+        # The rounding errors of a block's lines nearly cancel.
+        if stencil.is_signs:
             error, leeway = _SPREAD_ERROR, layout.order / 2 + area / 64
-        else:  # A move that stays under half a level in every pixel is lost whole.
+        else:  # A move of under half a level in every pixel is rounded away entirely.
             error, leeway = _NEAREST_ERROR, layout.order + area / stencil.peak
         if cover.dtype.kind == "u" and layout.white < 65535:
             if step < lattice.LEAST_STEP * stencil.peak * (1 - 1e-9):
                 given = Argument("data_range", f"{layout.white:g}")
                 raise ValueError(Phrase(given, f" is too coarse for {self.scheme}"))
-            # Stop short of the points, so that moving and rounding together meet the PSNR.
+            # Rounding adds error of its own. To meet the PSNR, move only the share `reach` of the
+            # way to each lattice point (distortion compensation).
             spare = 1 - 3 * error / (step / (2 * area)) ** 2
             unit, reach = max(unit, 1.0), math.sqrt(max(spare, (1 - 2 * _SLACK) ** 2))
-        # Whether rounding cannot spoil a block even if it errs by half a level in every pixel. The
-        # sizes of the pattern's entries add up to at most √2 times the area.
+        # `is_safe` says that a block stays within the slack even if rounding is off by half a level
+        # in every pixel. The absolute values of the pattern sum to at most √2 times the area.
         worst = area * unit / math.sqrt(2) + (1 - reach) / 2 * step
         is_safe = not stencil.is_signs and worst <= _SLACK * step
 
@@ -84,7 +94,8 @@ class LatticeCoder(Coder):
         bits, strays = _decide(sums, dither, step)
         if not strays:
             return bits, sums, step
-        # The image was altered. Take whichever reading fits the lattices best, at any gain.
+        # The image was altered. Read it with and without the filter for impulse noise, estimate the
+        # gain of each reading, and take the one that fits the lattices better.
         readings = sums, stencil.read(image, flips, workers, clean=True)
         fits = (_fit_gain(each, dither, step, self.least_voter) for each in readings)
         gains, scores = zip(*fits, strict=True)
@@ -103,7 +114,7 @@ class LatticeCoder(Coder):
 
 
 class QIMCoder(LatticeCoder):
-    """The pattern weighs a quarter of the block against the opposite one."""
+    """The pattern is one quarter of the block minus the diagonally opposite quarter."""
 
     scheme: QIM
     label = "qim/1"
@@ -118,8 +129,9 @@ class STDMCoder(LatticeCoder):
 
     scheme: STDM
     label = "stdm/1"
-    # A smooth block's sum is the mark alone, which compression weakens as a lower gain would.
-    # Only blocks with detail of their own show the picture's gain, and only they need it.
+    # In a smooth block the sum comes from the mark alone. Compression attenuates that, which would
+    # look like a lower gain. So the gain is estimated from blocks with large sums: these come from
+    # the picture's own detail, and only they are misread if the gain is wrong.
     least_voter = 1.0
 
     def _prepare(self, layout: Layout) -> tuple[Stencil, float]:
@@ -130,7 +142,8 @@ class STDMCoder(LatticeCoder):
 def _qim_stencil(layout: Layout) -> Stencil:
     half = layout.order // 2
     ones, halves = np.ones(layout.order), np.repeat([1, -1], half)
-    # The upper and lower halves move opposite ways, so together their thresholds are evenly spaced.
+    # The upper and lower halves move in opposite directions, so their rounding thresholds
+    # interleave, and together are evenly spaced.
     rounding = np.tile((2 * _scattered(half) + 0.5) / layout.order, 2)
     return Stencil(layout, np.array([ones, halves]), np.array([halves, ones]), rounding, third=2)
 
@@ -153,7 +166,7 @@ def _scattered(count: int) -> NDArray[np.intp]:
 
 @helper
 def _error(position: float, bit: bool, dither: float) -> float:
-    """Return the way from `position` to the bit's nearest point, all in steps."""
+    """Return the signed distance from `position` to the bit's nearest lattice point, in steps."""
     phase = position - (np.float64(dither) + 0.5 * bit)
     error: float = np.rint(phase) - phase
     return error
@@ -163,11 +176,12 @@ def _error(position: float, bit: bool, dither: float) -> float:
 def _mark(
     p: Pattern, band: Band, dither: Dither, step: float, reach: float, leeway: float, is_safe: bool
 ) -> bool:
-    """Go `reach` of the way to each bit's point. Note what is still needed, and tell if any is.
+    """Move each block's sum the share `reach` of the way to its bit's nearest lattice point.
 
-    A clipped block goes on until it has cost what an unclipped one would have, and in any
-    case until it is within the slack. If rounding `is_safe`, a row in which nothing clipped is not
-    measured again.
+    Write to the band's `needs` what clipping and rounding left undone, and return whether any block
+    needs repair. A clipped block is to be repaired until its squared error is about that of an
+    unclipped one, and at least until it is within `_SLACK`. If `is_safe`, rounding alone cannot
+    spoil a block, so a row in which nothing clipped is not measured again.
     """
     pixels, out, bits, flips, needs = band
     (rows, columns), per_step, short = bits.shape, 1 / step, 0
@@ -192,7 +206,7 @@ def _mark(
 
 @kernel
 def _decide(sums: Sums, dither: Dither, step: float) -> tuple[Bits, int]:
-    """Return the bit of each sum's nearest point, and how many lie where no embedding left them."""
+    """Return the bit of each sum's nearest point, and the number of sums beyond `_STRAY` of it."""
     bits, strays, per_step = np.empty(sums.shape, np.bool_), 0, 1 / step
     for row in range(sums.shape[0]):
         for column in range(sums.shape[1]):
@@ -205,9 +219,9 @@ def _decide(sums: Sums, dither: Dither, step: float) -> tuple[Bits, int]:
 def _fit_gain(sums: Sums, dither: Dither, step: float, least: float) -> tuple[float, float]:
     """Return the likeliest gain from ½ to 2, and its score in standard deviations above chance.
 
-    Only sums of `least` steps or more vote, if there are enough of them. The score treats both
-    bits' points alike. So the choice says nothing about which bits are read, and an unmarked image
-    still reads as fair coin flips.
+    Only sums of `least` steps or more are used, if there are enough of them. The score treats the
+    points of both bits alike. So the choice of gain does not depend on the watermark, and an
+    unmarked image still reads as fair coin flips, which the p-value of `verify` relies on.
     """
     sample = np.linspace(0, sums.size - 1, min(sums.size, _SAMPLE)).astype(np.intp)
     values, offsets = sums.flat[sample], dither.flat[sample]

@@ -19,11 +19,11 @@ from hadawm._schemes.ordering import Ordering
 from hadawm.transforms._matrices import as_matrix
 
 _LOW_BITS = 0x0101010101010101
-_SUM_ERROR = 2.0**-40  # of a sum under a real matrix, as a share of its range
+_SUM_ERROR = 2.0**-40  # the rounding error of a sum under a real matrix, as a share of its range
 
 
 class OrderingCoder(Coder):
-    """`Ordering` without the transform, and with the least repair."""
+    """`Ordering` without the transform. A misread block is repaired by the smallest change."""
 
     scheme: Ordering
 
@@ -70,7 +70,10 @@ def _prepare(layout: Layout, scheme: Ordering) -> tuple[Stencil, tuple[float, fl
 
 @helper
 def _move(lead: Any, order: int, b: float, tie: float) -> Any:
-    """Return how far pixels move: ``2 (d + b) / order``, unless the sum leads its bit's way."""
+    """Return how far pixels move: ``2 (d + b) / order``, or 0 if the block holds its bit already.
+
+    `lead` is the block's sum, with the sign that makes it positive if it reads as its bit.
+    """
     return (abs(lead) + 2 * order * b) / (order * order) * (lead <= tie)
 
 
@@ -82,7 +85,7 @@ def _need(total: Any, bit: Any, white: float, tie: float) -> Any:
 
 @kernel
 def _mark(p: Pattern, band: Band, b: float, tie: float, repair: bool) -> bool:
-    """Apply the rule, note what each block still needs, and tell whether to repair any."""
+    """Apply the rule, write each block's remaining need, and tell whether to repair any."""
     pixels, out, bits, flips, needs = band
     (work, sums), wrong = scratch(p, bits.shape[1]), 0
     for row in range(len(bits)):
@@ -100,7 +103,10 @@ def _mark(p: Pattern, band: Band, b: float, tie: float, repair: bool) -> bool:
 
 @kernel
 def _mark_packed(p: Pattern, band: Band, b: float, tie: float, repair: bool) -> bool:
-    """Do the same in one pass, eight blocks at a time. One set of lines negates the other."""
+    """Do what `_mark` does for packed 8×8 blocks, in one pass and eight blocks at a time.
+
+    Four lines of the pattern are equal, and the other four are their negative.
+    """
     pixels, out, bits, _, needs = band
     (rows, columns), width, ones, wrong = bits.shape, out.shape[2], bits.view(np.int8), splat(0.0)
     third, other, size = p.packed[0], p.packed[1], p.cell_height * width
@@ -138,7 +144,7 @@ def _as_bytes(levels: Vector) -> Vector:
 
 @helper
 def _change(band: Band, at: int, third: int, more: Vector, less: Vector, weights: Vector) -> Vector:
-    """Write the four lines that `weigh_four` reads, changed, and weigh them."""
+    """Add `more` and subtract `less` in the lines of `weigh_four`, and return their new sums."""
     total = vectors.byte_products(more, weights & 0)
     for line in range(4):
         to = at + line // 2 * third + line % 2 * band[0].shape[2]

@@ -1,9 +1,11 @@
-"""Pushing the blocks that clipping or rounding left short of their goal.
+"""Repairing the blocks whose sums clipping or rounding left short of their goal.
 
-The least change moves every value in proportion to its entry in the pattern, or as far as it can
-go. So values are copied out as their *gaps*, the levels left before each clips, and the size of
-the push is searched for. A vector holds the same value of eight blocks, and a comparison gives
-each of them 1 or 0.
+The change of least squared error moves every value in proportion to its entry in the pattern, until
+that value clips. The common factor is the *push*, and it is found by search. For that search, each
+value is held as its *gap*: the levels that are left before it clips.
+
+Eight blocks are repaired at once. A vector holds the same value of each, and a comparison gives 1
+or 0 for each.
 """
 
 from typing import NamedTuple
@@ -18,8 +20,9 @@ from hadawm._schemes.layout import Layout
 
 _FLOAT_ERROR = 1e-6
 _NEGLIGIBLE = 1e-6  # of the pattern's largest entry; a pixel with less is left alone
-# The search counts pushes and sums in whole units. Unless the entries are all of one size, those
-# units must be finer than a level: so many to a level of the largest entry, and to a luma weight.
+# The search counts pushes and sums in whole units. If the pattern's entries differ in size, those
+# units must be finer than a level. A push of `_PUSH_UNITS` then moves the pixel under the largest
+# entry by one level, and the weights of luma are multiplied by `_SUM_UNITS`.
 _PUSH_UNITS, _SUM_UNITS = 16, 2**20
 
 
@@ -28,23 +31,26 @@ class Footprint(NamedTuple):
 
     offsets: NDArray[np.uintp]  # (flip, pixel), from the block's corner
     rates: Pixels  # (flip, pixel), the signed levels by which one unit of push moves a pixel
-    weights: Sums  # each colour's part of the luma
-    per_sum: float  # from a block's sum to levels times rates times weights
+    weights: Sums  # each colour's weight in luma
+    per_sum: float  # converts a block's sum to the search's units: levels × rates × weights
     is_even: bool  # whether all rates are ±1
     white: float
-    level: float  # every multiple of it can be stored
+    level: float  # the step between values: every multiple of it can be stored exactly
     row_pitch: int
     pitch: int
 
 
 class _Room(NamedTuple):
-    """How far eight blocks' sums can go each way, and how fast a push starts to move them."""
+    """How far eight blocks' sums can move each way before all values clip, and the first slopes.
+
+    A slope is the change of a sum for one unit of push.
+    """
 
     ahead: Vector
     behind: Vector
     slope_ahead: Vector
     slope_behind: Vector
-    lost: Vector  # by floats, as they start on a whole level
+    lost: Vector  # the change of the sum from first rounding float pixels to whole levels
 
 
 def footprint(layout: Layout, patterns: Pixels, luma: list[int], dtype: str) -> Footprint:
@@ -75,7 +81,9 @@ def footprint(layout: Layout, patterns: Pixels, luma: list[int], dtype: str) -> 
 def push_blocks(under: Footprint, values: Pixels, flips: Flips, needs: Sums, detour: float) -> None:
     """Change each block's sum by at least its need, in place and with the least change.
 
-    Going ``detour − |need|`` the other way is as good, and the cheaper way is taken.
+    On a lattice the same bit has a point on either side. So a change of ``detour − |need|`` in the
+    opposite direction also serves, and the one of less squared error is taken. An infinite `detour`
+    rules that out.
     """
     size, columns = 8 * under.offsets.shape[1] * len(under.weights), needs.shape[1]
     levels, gaps = np.zeros(size, under.rates.dtype), np.zeros(size, under.rates.dtype)
@@ -104,7 +112,7 @@ def push_blocks(under: Footprint, values: Pixels, flips: Flips, needs: Sums, det
 
 @helper
 def _exchange(under: Footprint, values: Pixels, stored: Pixels, blocks: Sums, back: bool) -> None:
-    """Copy the values of some blocks to their places in the vectors, or `back`."""
+    """Gather the values of up to eight blocks into `stored`, or with `back`, scatter them back."""
     pixels = under.offsets.shape[1]
     for lane in range(blocks.shape[1]):
         for colour in range(len(under.weights)):
@@ -156,7 +164,8 @@ def _push(
     if not under.is_even:
         left = goal - _tally(gaps, rates, weights, beyond, True)[0]
 
-    # All values move by whole levels. One level more, pixel by pixel, makes up what is left.
+    # Round each value's move down to whole levels. Then move pixels by one more level, one after
+    # another, until the sum has reached its goal.
     rest = cast(left, narrow)
     for pixel in range(pixels):
         rate, rises = abs(load(rates, 8 * pixel)), load(rates, 8 * pixel) > 0

@@ -1,17 +1,17 @@
-"""Removing salt and pepper, one speck of which can throw a block off its lattice."""
+"""Removing impulse (salt-and-pepper) noise, since one such pixel can make a block misread."""
 
 import numpy as np
 
 from hadawm._base.images import Image
 from hadawm._base.jit import kernel
 
-_NEAR = 1 / 8  # of the range; a neighbour this close to a speck's value is like it
-_MOST_ALIKE = 2  # of the 3×3 values around a speck, its own included
+_NEAR = 1 / 8  # a neighbour within this share of the range counts as similar to a pixel
+_MOST_ALIKE = 2  # the most similar values in the 3×3 window of an impulse, its own included
 
 
 @kernel
 def despeckle(pixels: Image, white: float) -> Image:
-    """Return (H, W, C) `pixels` with each lone black or white value told from its neighbours."""
+    """Return (H, W, C) `pixels` with each isolated black or white value interpolated."""
     height, width, channels = pixels.shape
     lines, length = pixels.reshape(height, width * channels), width * channels
     result, bright = np.empty_like(lines), pixels.dtype.type(white)
@@ -36,8 +36,8 @@ def despeckle(pixels: Image, white: float) -> Image:
 def _guess(pixels: Image, y: int, x: int, colour: int, white: float) -> float:
     """Return the median of a speck's four nearest neighbours, or the value if it is no speck.
 
-    Where another colour of the pixel is sound, the guess is that colour plus the median
-    difference between the two, which keeps edges.
+    If another colour of the pixel is not clipped, the estimate is that colour plus the neighbours'
+    median difference between the two colours, which preserves edges.
     """
     height, width, channels = pixels.shape
     value, guide, base = float(pixels[y, x, colour]), colour, 0.0

@@ -19,23 +19,27 @@ from hadawm._schemes.layout import Layout
 
 Rule = Callable[[Pattern, Band, slice], bool]
 
-# For each depth, the dtypes of pixels in kernels, of their sums down a block, of weights, and of
-# changes. A pattern of signs is summed exactly, and any other in floats.
+# For each depth, four NumPy type codes: of the pixels in kernels, of their vertical sums, of the
+# weights, and of the changes. A pattern of signs is summed exactly, and any other in floats.
 _SIGN_DTYPES = {"B": "Bhih", "H": "Hidi", "e": "fddd", "f": "fddd", "d": "dddd"}
 _REAL_DTYPES = _SIGN_DTYPES | {"B": "Bddd", "H": "Hddd"}
 _QUICK_DTYPES = "Bffh"  # for 8 bits, where the changes fit in fixed point
-_MOST_QUICK_CHANGE = 120  # levels, by each of at most two terms
+_MOST_QUICK_CHANGE = 120  # the most levels by which each of two terms may change a pixel in those
 _UNIT_HEIGHT = 2**15 - 1
 
 
 class Stencil:
     """The pattern ``sum(outer(down[t], across[t]))``, whose odd terms a flipped block negates.
 
-    A block's *sum* is its luma's dot product with the pattern, in the image's own units. Under a
-    pattern of signs, line i of a block rounds up from ``1 − rounding[i]``. Any other pattern
-    rounds to the nearest level. If lines 0, 1, `third` and the next are alike, and so are the
-    other four, 8×8 blocks may be packed. A rule that states its `largest_move` may get quicker
-    arithmetic, which is off by a hundredth of a level in each pixel.
+    A block's *sum* is its luma's dot product with the pattern, in the image's own units.
+
+    Under a pattern of signs, line i of a block rounds a change up if its fraction is at least ``1 −
+    rounding[i]``. Any other pattern rounds to the nearest level.
+
+    A nonzero `third` says that lines 0, 1, `third` and ``third + 1`` of the pattern are equal, and
+    so are the other four. Then 8×8 blocks of 8-bit gray take the packed path of `kernels`. A rule
+    that states its `largest_move` may get fixed-point arithmetic, which is faster, and off by a
+    hundredth of a level in each pixel.
 
     Attributes
     ----------
@@ -120,7 +124,8 @@ class Stencil:
     ) -> Image:
         """Return `cover` with each band marked by ``rule(pattern, band, rows)``.
 
-        If that returns true, blocks are pushed by the needs that it noted.
+        The rule fills the band's `needs`. If it returns true, `push_blocks` repairs the blocks by
+        those, and takes `detour` as its own.
         """
         layout, marked = self._layout, empty_beside(cover)
         targets = marked.reshape(layout.height, -1)
@@ -152,7 +157,11 @@ def _padded(profiles: NDArray[Any], zeros: int) -> NDArray[Any]:
 
 
 def _pack(patterns: Pixels, third: int, width: int) -> tuple[int, ...]:
-    """Return the way to the third line and second set; each set's bytes, and a flip's toggles."""
+    """Return `Pattern.packed`.
+
+    That is the flat offsets of line `third` and of the second set of equal lines. Then, for each
+    set, come its eight weights as one int64, and the mask whose XOR gives a flipped block's.
+    """
     lines = patterns[:, [0, 6 - third]].astype(np.int8, order="C").view(np.int64)[..., 0]
     (first, second), toggles = lines[0].tolist(), (lines[0] ^ lines[1]).tolist()
     return third * width, (6 - third) * width, first, toggles[0], second, toggles[1]

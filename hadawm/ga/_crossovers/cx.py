@@ -88,11 +88,11 @@ def _children(first: Permutation, second: Permutation) -> tuple[Permutation, Per
 
 @helper
 def _shorten_cycles(following: Permutation) -> Permutation:
-    """Link each post straight to the next one, and return what stands for each position.
+    """Shorten the cycles of `following` in place, and return each position's representative.
 
-    Every 64th position is a post, and stands for those between it and the next post of its cycle.
-    One walk along a long cycle would wait for memory at each step. Walks from all posts at once
-    wait together.
+    Every 64th position is a *post*. Each post is linked straight to the next post of its cycle, and
+    represents the positions between the two. A single walk along a long cycle would wait for a
+    cache miss at each step. Here the walks from all posts are interleaved, so their misses overlap.
     """
     leaders = np.arange(following.size, dtype=np.uint32)
     posts = leaders[::_POST_SPACING].copy()

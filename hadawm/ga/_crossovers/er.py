@@ -89,8 +89,8 @@ def _edge_table(
 ) -> tuple[NDArray[np.uint32], NDArray[np.int8]]:
     """Return each value's neighbours, and how many it has.
 
-    A row holds up to four different neighbours, each doubled, plus one if its edge is common
-    to both parents. The other cells point to a dummy value past the last.
+    A row holds up to four different neighbours. Each is stored as 2 × neighbour, plus 1 if its edge
+    is common to both parents. Unused cells hold a dummy neighbour, one past the last value.
     """
     size = first.size
     table = np.empty((size, 4), np.uint32)
@@ -116,7 +116,10 @@ def _edge_table(
 def _leave(
     table: NDArray[np.uint32], lengths: NDArray[np.int8], value: int, draw: float, step: int
 ) -> int:
-    """Shorten the lists of a value's neighbours by `step`, and return the one to go to, or −1."""
+    """Return the best unused neighbour of `value`, or −1 if it has none.
+
+    This also lowers each neighbour's count of unused neighbours by `step`.
+    """
     lengths[len(table)] = -1
     lots = int(draw * 2.0**52)
     best = _DEAD_END
@@ -125,7 +128,8 @@ def _leave(
         vectors.prefetch(table, 4 * (cell >> 1))  # The next step is to one of these rows.
         length = int(lengths[cell >> 1]) - step
         lengths[cell >> 1] = length
-        # One number orders the candidates: by cost, then by 13 random bits. It ends in the value.
+        # Pack each candidate into one integer, so that the least is the best: the cost in the high
+        # bits, then 13 random bits to break ties, and the neighbour in the low 32.
         cost = 0 if cell & 1 else length + 1
         key = cost << 45 | (lots >> 13 * column & 0x1FFF) << 32 | cell >> 1
         best = min(best, _DEAD_END if length < 0 else key)

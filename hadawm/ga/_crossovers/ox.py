@@ -72,7 +72,7 @@ def cross(
 def _children(
     first: Permutation, second: Permutation, start: int, stop: int
 ) -> tuple[Permutation, Permutation]:
-    # Both children share each loop, so that one's wait for memory hides the other's.
+    # Both children are built in the same loops, so that their cache misses overlap.
     size = first.size
     one_lacks, other_lacks = np.ones(size, np.uint8), np.ones(size, np.uint8)
     for position in range(np.uint64(start), np.uint64(stop)):
@@ -81,7 +81,8 @@ def _children(
     one_found = other_found = np.uint64(0)
     for low, high in ((stop, size), (0, stop)):
         for position in range(np.uint64(low), np.uint64(high)):
-            # Writing always and counting sometimes avoids a branch that no predictor can learn.
+            # Write every value, and advance the index only for those that are kept. A branch here
+            # would be unpredictable.
             a, b = second[position], first[position]
             a_counts, b_counts = one_lacks[a], other_lacks[b]
             one_rest[one_found], other_rest[other_found] = a, b

@@ -101,7 +101,11 @@ def cross_images(
 def _children(
     fitter: Pixels, other: Pixels, rng: np.random.Generator, share: float | None
 ) -> tuple[Pixels, Pixels]:
-    """Blacken random positions of S₁, which leaves S, and whiten as many of S₂ − S. Twice."""
+    """Return two children. S₁ and S₂ are the parents' white positions, as in the paper.
+
+    Each child starts as the fitter parent. Random positions of S₁ are blackened, which leaves the
+    set S, and as many positions of S₂ − S are whitened.
+    """
     s1, s2 = np.empty(fitter.size, np.uint32), np.empty(fitter.size, np.uint32)
     whites = _list_whites(fitter, other, s1, s2)
     children, pool = (fitter.copy(), fitter.copy()), np.empty(whites, np.uint32)
@@ -123,7 +127,8 @@ def _list_whites(one: Pixels, other: Pixels, s1: NDArray[np.uint32], s2: NDArray
     """Note the white positions of two images, and return how many each has."""
     in_s1 = in_s2 = np.uint64(0)
     for position in range(one.size):
-        # Writing always and counting sometimes avoids a branch that no predictor can learn.
+        # Write every position, and advance the index only for a white one. A branch here would be
+        # unpredictable.
         first, second = one[position], other[position]
         s1[in_s1] = s2[in_s2] = position
         in_s1, in_s2 = in_s1 + np.uint64(first), in_s2 + np.uint64(second)

@@ -39,7 +39,8 @@ class PositionLists(Permutations):
 
     def __init__(self, logo: Pixels, rng: np.random.Generator) -> None:
         super().__init__(logo, rng)
-        # Which pixel each entry places. In sorted order, they would draw the logo in the key.
+        # The logo's pixel that each entry of an individual places. The order is random within each
+        # colour, since in sorted order the logo could be read from the key's permutation.
         self._pixels = random_permutation_for(logo, np.arange(logo.size) < count(logo), rng)
         self.nc = lambda genes, logo, packed: nc_of_permutation(
             self.decode(genes, rng), logo, packed

@@ -22,9 +22,10 @@ class Permutations:
     unshuffled
         The individual that leaves the logo as it is.
     shuffle
-        Makes a random individual of that one.
+        Makes a random individual from `unshuffled`.
     nc
-        The paper's fitness of an individual. It also writes the individual's phenotype.
+        The paper's fitness of an individual. It also writes the individual's phenotype: the bytes
+        by which duplicates are found.
     """
 
     def __init__(self, logo: Pixels, rng: np.random.Generator) -> None:
@@ -75,8 +76,9 @@ def _no_nc(genes: Genes, logo: Pixels, phenotype: NDArray[np.uint8]) -> float:
 class Renumbered(Permutations):
     """Permutations of the logo's pixels, numbered with the black ones first.
 
-    A gene is then white if it is large, which spares NC a look-up in the logo. OX, PMX and CX
-    only ask whether two values are equal, so they breed the same children under any numbering.
+    A gene then stands for a white pixel if it is above a threshold, so NC needs no look-up in the
+    logo. OX, PMX and CX only ask whether two values are equal, so they breed the same children
+    under any numbering.
     """
 
     def __init__(self, logo: Pixels, rng: np.random.Generator) -> None:

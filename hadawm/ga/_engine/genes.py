@@ -16,7 +16,7 @@ Pixels: TypeAlias = NDArray[np.bool_]
 """A logo or a scrambled image, flattened."""
 
 Permutation: TypeAlias = NDArray[np.uint32]
-"""Unsigned indices spare each look-up a test, and 32 bits halve the memory."""
+"""Unsigned, so that numba omits its test for a negative index, and 32 bits to halve the memory."""
 
 Genes: TypeAlias = NDArray[Any]
 """An individual, in any encoding."""
@@ -25,15 +25,15 @@ Children: TypeAlias = tuple[NDArray[np.int64], NDArray[np.int64]]
 Pair: TypeAlias = tuple[int, int]
 
 Cross: TypeAlias = Callable[[Genes, Genes, Pixels, np.random.Generator], Sequence[Genes]]
-"""From the fitter parent, the other and the logo to two children."""
+"""A crossover: it takes the fitter parent, the other and the logo, and returns two children."""
 
 Mutate: TypeAlias = Callable[[Genes, np.random.Generator], Genes]
 
 Select: TypeAlias = Callable[[NDArray[np.float64], np.random.Generator], int]
-"""From the ``selection_limits`` to the place of a parent."""
+"""A selection: it takes the result of `selection_limits`, and returns the place of a parent."""
 
 Evaluate: TypeAlias = Callable[[Genes, Pixels, NDArray[np.uint8]], float]
-"""From an individual and the logo to its fitness. It writes the phenotype into the bytes."""
+"""A fitness: it takes an individual, the logo, and a buffer to which it writes the phenotype."""
 
 LONGEST = 2**31 - 1
 

@@ -47,7 +47,7 @@ def random_subset(candidates: Pixels, size: int, rng: np.random.Generator) -> Pi
 def random_permutation_for(logo: Pixels, image: Pixels, rng: np.random.Generator) -> Permutation:
     """Return one of the permutations that turn `logo` into `image`, each as likely as any other.
 
-    Taking the pixels in sorted order instead would draw the logo in the key.
+    If the pixels were taken in sorted order, the logo could be read from the key's permutation.
     """
     permutation = np.empty(logo.size, np.uint32)
     for sources, targets in ((logo, image), (~logo, ~image)):

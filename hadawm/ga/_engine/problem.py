@@ -18,7 +18,8 @@ from hadawm.ga._selection import LARGEST_POPULATION
 
 _MOST_GENERATIONS = 100_000_000
 
-# Both 20! and the number of ways to choose 20 of 40 exceed the largest population.
+# `attainable_population` caps its arguments at this, to avoid huge numbers. Both 20! and the number
+# of ways to choose 20 of 40 already exceed the largest population.
 _ENOUGH_TO_CHOOSE = 20
 
 

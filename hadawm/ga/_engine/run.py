@@ -20,9 +20,10 @@ from hadawm.ga._engine.problem import Problem
 from hadawm.ga._evolution import evolve, populate
 from hadawm.ga._selection import choose, selection_limits
 
-# A kernel does not hear Ctrl-C, so one call breeds only this many generations times pixels,
+# A kernel cannot be interrupted by Ctrl-C, so one call does at most this much work, counted as
+# generations × pixels.
 _WORK_PER_CALL = 2**24
-# and only this many generations, for which it needs room in advance.
+# One call also breeds at most this many generations, since their history is allocated in advance.
 _GENERATIONS_PER_CALL = 4096
 
 _NO_BUDGET = 2**62
@@ -142,8 +143,9 @@ class Run:
         problem, encoding, rng = self._problem, self._encoding, self._rng
         size, first = problem.attainable_population, [encoding.encode(one) for one in initial]
         if problem.fitness is not None and size < problem.population:
-            # A user's fitness may tell apart individuals of one phenotype, so that more than
-            # `size` can live together. It may not, so each free place gets just one try.
+            # The logo has fewer scrambled images than the population has places. A user's fitness
+            # may still tell apart individuals with the same image, so more than `size` may fit.
+            # Since that is not certain, each free place gets one try, and not an endless loop.
             first += [encoding.random(rng) for _ in range(problem.population - len(first))]
         population = empty_population(
             max(size, len(first)), encoding.unshuffled, encoding.phenotype_bytes, self._budget
@@ -160,7 +162,8 @@ class Run:
             compiled = compiled_loop(loop, steps, Population, self._encoding.unshuffled.dtype)
             with self._rng.bit_generator.lock:  # NumPy takes it for each draw, and numba does not.
                 return compiled(*arguments)
-        # Handing a generator to a kernel is slow. The last step, the fitness, takes none.
+        # Passing a generator from Python to a kernel is slow, so the steps that draw numbers run as
+        # Python. The last step, the fitness, draws none, and stays compiled.
         *drawing, evaluate = steps
         return in_python(loop)(*map(in_python, drawing), evaluate, *arguments)
 

@@ -39,8 +39,8 @@ def _exact_p_value(smaller: NDArray[np.int64], larger: NDArray[np.int64]) -> flo
     values, counts = np.unique(ranks, return_counts=True)
     if values.size == 1:
         return 1.0
-    # Runs often tie at the optimum. Measured from the commonest rank, those add nothing to a sum,
-    # so they need not be enumerated, however many they are.
+    # Many runs often tie at the optimum. With the commonest rank as the origin, those runs add 0 to
+    # a rank sum, so they can be left out of the enumeration, and counted by a binomial.
     commonest, tied = values[counts.argmax()], int(counts.max())
     scores = (ranks - commonest) // np.gcd.reduce(values - commonest)
     observed, rest = scores[:size].sum(), scores[scores != 0]

@@ -1,7 +1,7 @@
 """One module for each format, and what they all provide.
 
-Each has a class ``File``, which is a `Reader`. Those that are written also have a function
-``encode(image, metadata, quality)``, which returns the file for what the format can hold.
+Each has a class ``File``, which is a `Reader`. A format that can be written also has a function
+``encode(image, metadata, quality)``, which gets only what the format holds, and returns the file.
 """
 
 from abc import ABC, abstractmethod
@@ -18,7 +18,7 @@ from hadawm.io._metadata.record import Metadata
 
 
 class RefusalError(Exception):
-    """A reason not to read a sound file, in words for the user. It leaves as a ValueError."""
+    """Why an undamaged file is not read, in words for the user. `Source` makes it a ValueError."""
 
 
 class Reader(ABC):
@@ -58,7 +58,7 @@ class Reader(ABC):
         return self.canvas
 
     def metadata(self, index: int) -> Metadata:
-        """Return the metadata of a frame, with phrases on what it does not cover."""
+        """Return the metadata of a frame. Its `notes` name what the file holds beyond that."""
         return self.common
 
     def orientation(self, index: int) -> int:
@@ -86,7 +86,7 @@ def require_codecs(what: str) -> None:
 
 
 def require_memory(size: int) -> None:
-    """Raise MemoryError unless this many bytes can be had. Some decoders would report damage."""
+    """Raise MemoryError if `size` bytes are not free. Some decoders would call the file damaged."""
     np.empty(size, np.uint8)
 
 

@@ -1,7 +1,7 @@
 """BMP: Pillow reads the header and true colour, and palette pixels are unpacked here.
 
-Given a gray palette it takes the pixels to have another depth, and older versions lose their
-place in run lengths.
+Pillow unpacks the pixels of a gray palette at the wrong depth, and its older versions decode some
+run-length data wrongly.
 """
 
 import io

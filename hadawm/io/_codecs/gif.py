@@ -1,6 +1,6 @@
 """GIF: Pillow undoes the compression of each frame, and the rest is done here.
 
-Left to itself, it mixes up gray and coloured palettes, and takes half a file for fewer frames.
+Pillow's own reader confuses gray and colour palettes, and takes a truncated file for a shorter one.
 """
 
 import io
@@ -23,7 +23,7 @@ from hadawm.io._metadata.record import Metadata
 _FRAME, _CONTROL, _COMMENT, _APPLICATION = b",", b"!\xf9", b"!\xfe", b"!\xff"
 _DISPOSALS = {2: CLEAR, 3: RESTORE}
 _XMP, _PROFILE = b"\x0bXMP DataXMP", b"\x0bICCRGBG1012"
-# XMP is not cut into pieces. This ramp after it leads whoever reads it as pieces to their end.
+# XMP is stored without sub-blocks. This trailer leads a reader that expects them to the end.
 _RAMP = b"\1" + bytes(range(255, -1, -1)) + b"\0"
 _SQUARE = (0, 49)  # The codes for no aspect ratio, and for 1:1.
 _COLOURS = 256

@@ -1,8 +1,8 @@
-"""Pillow's decoders and encoders, apart from its settings for the whole process.
+"""Pillow's decoders and encoders, used so that its process-wide settings have no effect.
 
 ``PIL.Image.open`` warns from 89 megapixels on and refuses from 179, and ``load`` returns half a
 picture once any code has set ``LOAD_TRUNCATED_IMAGES``. Neither setting is ours to change. So the
-decoders are run by ``frombytes``, which knows neither.
+decoders are run by ``frombytes``, which ignores both.
 """
 
 from typing import Any
@@ -37,7 +37,7 @@ def unpacked(
 def as_pixels(picture: Pillow.Image) -> Image:
     """Return a picture as an array of gray or RGB, with alpha if it has any.
 
-    Taken in bands that stay in the cache, it needs no second and third copy of the whole.
+    Copying in bands avoids the two whole copies that converting the picture at once would make.
     """
     width, height = picture.size
     rows = max(1, _BAND_PIXELS // width)

@@ -36,7 +36,7 @@ class File(Reader):
         decoder, _, start, arguments = picture.tile[0]
         if picture.mode != "RGB" or decoder == "raw" or arguments[-1] <= 255:
             return _pixels(picture, data)
-        # As gray of three times the width, 16-bit colour is not cut to 8 bits.
+        # Pillow cuts 16-bit colour to 8 bits, so it is decoded as gray of three times the width.
         width, height = self.canvas
         head = f"P{2 if decoder == 'ppm_plain' else 5} {3 * width} {height} {arguments[-1]}\n"
         data = head.encode() + data[start:]

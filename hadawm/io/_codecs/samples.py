@@ -40,7 +40,7 @@ def through_palette(indices: Image, palette: Image) -> Image:
 
 
 def unmultiplied(pixels: Image) -> Image:
-    """Return pixels whose last channel, alpha, is no longer multiplied into the others."""
+    """Convert premultiplied alpha, which is the last channel, to straight alpha."""
     colour, alpha = np.split(pixels, [-1], axis=2)
     white = peak(pixels.dtype)
     straight = np.minimum(colour * (white / np.where(alpha > 0, alpha, np.inf)), white)

@@ -39,7 +39,7 @@ _SUBJECT = {0x9214, 0xA214}  # SubjectArea and SubjectLocation, in stored pixels
 
 @dataclass(frozen=True)
 class Exif:
-    """The first directory with those below it, and phrases on all else that the block holds."""
+    """The first directory and its subdirectories. `notes` name all else that the block holds."""
 
     order: Order = "<"
     tags: Directory = field(default_factory=dict)

@@ -1,7 +1,7 @@
 """The report on what a copy leaves out.
 
-No reader looks for losses. Each takes the parts that it understands out of a file, and all that
-remains is reported: by its name if it is listed here, and otherwise by its kind and size.
+No reader lists its own losses. Each takes the parts that it understands out of a file, and each
+part that remains gets a *phrase* in the report: its name if listed here, or else its kind and size.
 """
 
 import re

@@ -22,7 +22,7 @@ class File(Reader):
         self.canvas, self.count = self._picture.size, self._picture.n_frames
         self._container = container = Container(self._data)
         info, codes = self._picture.info, container.own("colr", b"nclx")
-        # Pillow's EXIF has the container's orientation, which alone counts, but has lost any ©.
+        # Pillow's EXIF has the container's orientation, which is the valid one, but garbles a ©.
         rewritten = Exif.from_bytes(info.get("exif", b""))
         self.common = Metadata(
             info.get("icc_profile", b""),

@@ -176,7 +176,7 @@ def _track_properties(movie: bytes) -> list[Box]:
 
 
 def _within(data: bytes, *path: str) -> bytes:
-    """Return the body at the end of this path, or nothing. Of like boxes, the first counts."""
+    """Return the body at the end of this path, or nothing. The first box of each name counts."""
     for name in path:
         data = next((body for each, body in boxes(data) if each == name), b"")
     return data

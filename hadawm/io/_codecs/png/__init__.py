@@ -1,7 +1,7 @@
 """PNG: Pillow undoes the compression and the filters, and the rest is done here.
 
-Left to itself, it cuts 16-bit colour to 8 bits, checks no pixel's checksum, blends the frames of
-an animation wrongly, and refuses a whole file over a long comment.
+Pillow's own reader cuts 16-bit colour to 8 bits, skips the checksums of pixel data, blends the
+frames of an animation wrongly, and refuses a whole file over a long comment.
 """
 
 import struct
@@ -91,7 +91,7 @@ class File(Reader):
     def _unfiltered(self, data: bytes, size: tuple[int, int], mode: str, layout: str) -> Image:
         picture = unpacked(mode, size, data, "zip", layout, self._interlaced, fill=_UNTOUCHED)
         samples = np.asarray(picture) if mode == "P" else as_pixels(picture)
-        # Where the data stop short, the decoder leaves the last rows as they were, without a word.
+        # If the data end early, the decoder raises nothing, and leaves the last rows unchanged.
         if self._interlaced or (samples[-1] == _UNTOUCHED).all():
             self._check_length(data, size)
         return samples

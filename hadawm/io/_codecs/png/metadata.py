@@ -106,7 +106,7 @@ def _raw_profile(text: bytes) -> bytes:
 
 
 def _inflated(data: bytes, room: int) -> bytes:
-    """Return all that was compressed, or nothing if it is damaged or beyond reason."""
+    """Return the decompressed data, or nothing if they are damaged or longer than `room` bytes."""
     inflater = zlib.decompressobj()
     try:
         whole = inflater.decompress(data, max(room, 1))

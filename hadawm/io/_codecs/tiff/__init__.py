@@ -19,7 +19,7 @@ from hadawm.io._metadata.iptc import Iptc
 from hadawm.io._metadata.losses import unused
 from hadawm.io._metadata.record import Metadata
 
-# tifffile passes over a value that lies beyond the end of the file, and takes its default.
+# These tags must be whole: if a value lies past the file's end, tifffile silently uses a default.
 _VITAL = frozenset([258, 273, 279, 320, 324, 325, 338, 339, 347, 529, 532, Base.InterColorProfile])
 # GeoTIFF's tags, then GDAL's metadata and a sensor's RPC model.
 _GEO = {33550, 33920, 33922, 34264, 34735, 34736, 34737, 42112, 50844}

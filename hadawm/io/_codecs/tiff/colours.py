@@ -126,7 +126,7 @@ def _colours(page: Any) -> int:
 
 
 def _unlabelled_gray(page: Any) -> bool:
-    """Return whether white is zero only by tifffile's default. Readers take such gray as it is."""
+    """Return whether a gray page lacks its photometric tag. Unlike tifffile, take 0 for black."""
     return Base.PhotometricInterpretation not in page.tags and page.bitspersample > 1
 
 

@@ -1,8 +1,8 @@
 """The samples of a TIFF page, as they are stored.
 
-tifffile decodes them where it can. It knows no subsampled chroma, and without imagecodecs few
-compressions. Pillow's libtiff then undoes the compression and nothing else: it is shown each
-plane as a plain column of strips, since it misreads many layouts without a word.
+tifffile decodes them where it can. It cannot read subsampled chroma, nor most compressions without
+imagecodecs. Pillow's libtiff is then used only to decompress. It gets each plane as a plain column
+of strips, since it silently misreads many other layouts.
 """
 
 import io
