@@ -35,9 +35,9 @@ PRODUCT_BITS = 16
 
 
 class Pattern(NamedTuple):
-    """A separable pattern, laid out for the kernels. Each profile is padded with zeros.
+    """A sum of separable terms, laid out for the kernels. Each profile is padded with zeros.
 
-    It is a sum of terms. A flipped block negates the terms of odd index.
+    A flipped block negates the terms of odd index.
     """
 
     order: int

@@ -33,8 +33,7 @@ _GAINS = 2.0 ** np.linspace(-1, 1, 801)
 _UNIT_GAIN = len(_GAINS) // 2
 _SAMPLE = 4096  # the most blocks from which the gain is estimated
 _QUORUM = 32  # if fewer sums than this are large, the gain is estimated from all blocks
-# A gain other than 1 is accepted only with this z-score. By chance, the best of all gains has about
-# 3.
+# A gain other than 1 is accepted only with this z-score. By chance, the best one has about 3.
 _CONVINCING = 4.0
 _CLEAR_LEAD = 1.5  # and only if it beats the score of a gain of 1 by this much
 
@@ -53,10 +52,8 @@ class LatticeCoder(Coder):
         """Return a copy of `cover` that carries `bits`."""
         (flips, dither), (stencil, step), area = self._drawn, self._prepare(layout), layout.order**2
         unit, reach = layout.white / 255, 1.0
-        # `leeway` bounds, in levels, the error that rounding leaves in the sum of an unclipped
-        # block.
-        # The rounding errors of a block's lines nearly cancel.
-        if stencil.is_signs:
+        # `leeway` is the error, in levels, that rounding may leave in an unclipped block's sum.
+        if stencil.is_signs:  # The rounding errors of a block's lines nearly cancel.
             error, leeway = _SPREAD_ERROR, layout.order / 2 + area / 64
         else:  # A move of under half a level in every pixel is rounded away entirely.
             error, leeway = _NEAREST_ERROR, layout.order + area / stencil.peak
