@@ -5,7 +5,10 @@ Let the GA find a carrier
 Which two coefficients should carry :class:`~hadawm.STDM`'s bits? A choice is a mask with two white
 cells, which is just the paper's encoding of a logo, so its genetic algorithm can search for one.
 The fitness adds visibility to wrong bits. Train on whole pictures with smooth areas, such as sky
-and skin: busy crops hide any carrier. :doc:`/results/stdm` has the full search.
+and skin: busy crops hide any carrier.
+
+The figure tries the result on another photograph. The coarsest pair shows as blocks. The pair that
+was found is harder to see, but loses more bits. :doc:`/results/stdm` has the full search.
 """
 
 import functools

@@ -34,7 +34,7 @@ print(f"{restored.mask.mean():.0%} of the photograph is in view")
 
 # %%
 # The key shuffles the logo's pixels over the photograph. So the part that was cropped away leaves
-# gray specks all over the logo, and no hole.
+# gray specks all over the logo, and no hole. The few white specks are wrong bits.
 
 figure, axes = plt.subplots(1, 4, figsize=(11, 3.1), layout="constrained")
 axes[0].imshow(copy)
