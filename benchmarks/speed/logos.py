@@ -33,7 +33,7 @@ def duration(seconds):
 
 
 def against_a_copy(photo):
-    """Yield times for 8-bit covers of 4096×4096, with one bit to each block of 8×8."""
+    """Yield times for 8-bit covers, with one bit to each block of 8×8."""
     gray = common.tiled(common.square(photo), (4096, 4096))
     page = np.where(gray < 40, 0, 255).astype(np.uint8)
     cases = [
@@ -44,13 +44,15 @@ def against_a_copy(photo):
         ("A black and white page, STDM", page, STDM(), None),
         ("Gray, QIM", gray, QIM(), "embed ≤ 3"),
         ("A black and white page, QIM", page, QIM(), "embed ≤ 15"),
+        ("Gray, the paper's rule", common.square(photo), Ordering(), None),
+        ("Gray, STDM", common.square(photo), STDM(), None),
     ]
     for name, cover, scheme, target in cases:
-        embed, extract, _, _ = calls(cover, (512, 512), scheme)
+        embed, extract, _, _ = calls(cover, (len(cover) // 8,) * 2, scheme)
         seconds = common.race({"Embed": embed, "Extract": extract, "copy": cover.copy}, rounds=15)
         copy = seconds.pop("copy")
         times = {call: f"{duration(s)}, {s / copy:.1f} copies" for call, s in seconds.items()}
-        yield {"Cover of 4096×4096": name, **times, "Target": target}
+        yield {"Side": len(cover), "Cover and scheme": name, **times, "Target": target}
 
 
 def against_numpy(photo):

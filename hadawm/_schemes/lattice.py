@@ -1,17 +1,18 @@
-"""What QIM and STDM share: a secret lattice for each block, and a pattern that the key may flip.
+"""Dither modulation, the rule of STDM and QIM. They differ only in their pattern and their step.
 
 A block's *phase* is its product with the pattern, in steps of the lattice, less its dither. Whole
 phases stand for bit 0, and those halfway between them for bit 1.
 """
 
 import math
+from abc import abstractmethod
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hadawm._base import keystream
-from hadawm._schemes.base import Bits
+from hadawm._schemes.base import Bits, Coefficients, Scheme
 
 # The least step, in units of the pattern's largest entry. One gray level in one pixel then moves a
 # block by at most an eighth of a step, so that whole levels can always come near a point.
@@ -20,6 +21,33 @@ LEAST_STEP = 8
 # at least this, divided by the pattern's largest entry. With a longer step than that, a block might
 # be unable to reach any point of its bit's lattice.
 SURE_RANGE = 250
+
+
+class DitherModulation(Scheme):
+    """Each block moves along its pattern to the nearest point of its bit's secret lattice."""
+
+    def embed(self, coefficients: Coefficients, bits: Bits, secret: bytes) -> Coefficients:
+        """Return the coefficients with each block on the nearest point of its bit's lattice."""
+        phase, one_step = self._project(coefficients, secret)
+        target = np.rint(phase - bits / 2) + bits / 2
+        return np.asarray(coefficients + (target - phase)[..., None, None] * one_step)
+
+    def extract(self, coefficients: Coefficients, secret: bytes) -> Bits:
+        """Return the bit of the lattice point that is nearest to each block."""
+        phase, _ = self._project(coefficients, secret)
+        return soft_bits(phase) > 0
+
+    def soft(self, coefficients: Coefficients, secret: bytes) -> Coefficients:
+        """Return 1 for a block on a point of bit 1, −1 on a point of bit 0, and 0 midway."""
+        phase, _ = self._project(coefficients, secret)
+        return soft_bits(phase)
+
+    @abstractmethod
+    def _project(self, blocks: Coefficients, secret: bytes) -> tuple[Coefficients, Coefficients]:
+        """Return each block's phase, and the change of its coefficients that adds one step."""
+
+    def _repairs(self) -> bool:
+        return True
 
 
 def draw(secret: bytes, label: str, shape: tuple[int, ...]) -> tuple[Bits, NDArray[np.float32]]:

@@ -12,7 +12,7 @@ import numpy as np
 from hadawm import transforms
 from hadawm._base.checks import as_integer, as_real
 from hadawm._schemes import lattice
-from hadawm._schemes.base import Bits, Coefficients, Scheme
+from hadawm._schemes.base import Coefficients
 from hadawm._schemes.layout import Layout
 
 _LARGEST_ENTRY = 2.0  # of the pattern
@@ -20,7 +20,7 @@ _LARGEST_MOVE = 63.0  # gray levels; beyond it, a block may have no lattice poin
 
 
 @dataclass(frozen=True)
-class QIM(Scheme):
+class QIM(lattice.DitherModulation):
     """Quantization index modulation of each block's coarsest pattern, with a keyed dither.
 
     It survives JPEG, noise and changes of brightness, but shows as squares on skin, sky and
@@ -53,26 +53,6 @@ class QIM(Scheme):
 
     _coverage: ClassVar[float] = 1.0  # the share of the image that lies in blocks
 
-    def embed(self, coefficients: Coefficients, bits: Bits, secret: bytes) -> Coefficients:
-        """Return the coefficients with each block on the nearest point of its bit's lattice."""
-        phase, one_step = self._project(coefficients, secret)
-        error = np.rint(phase - bits / 2) + bits / 2 - phase
-        return np.asarray(coefficients + error[..., None, None] * one_step)
-
-    def extract(self, coefficients: Coefficients, secret: bytes) -> Bits:
-        """Return the bit of the lattice point that is nearest to each block."""
-        return lattice.soft_bits(self._project(coefficients, secret)[0]) > 0
-
-    def soft(self, coefficients: Coefficients, secret: bytes) -> Coefficients:
-        """Return 1 for a block on a point of bit 1, −1 on a point of bit 0, and 0 midway.
-
-        Parameters
-        ----------
-        coefficients, secret : numpy.ndarray, bytes
-            As for :meth:`Scheme.embed`.
-        """
-        return lattice.soft_bits(self._project(coefficients, secret)[0])
-
     def _project(self, blocks: Coefficients, secret: bytes) -> tuple[Coefficients, Coefficients]:
         """Return each block's place on its lattice, in steps, and the change that adds one step."""
         n = blocks.shape[-1]
@@ -93,9 +73,6 @@ class QIM(Scheme):
     def _for_layout(self, layout: Layout) -> QIM:
         object.__setattr__(fitted := copy.copy(self), "_coverage", layout.coverage)
         return fitted
-
-    def _repairs(self) -> bool:
-        return True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "psnr", as_real("psnr", self.psnr, least=10, most=120))

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from hadawm import transforms
 from hadawm._base.checks import as_real
 from hadawm._schemes import lattice
-from hadawm._schemes.base import Bits, Coefficients, Scheme
+from hadawm._schemes.base import Coefficients
 from hadawm._schemes.layout import LARGEST_ORDER
 from hadawm._schemes.places import Places, as_places, check_inside
 from hadawm.transforms._matrices import Matrix, as_matrix
@@ -32,7 +32,7 @@ _DEFAULTS = {
 
 
 @dataclass(frozen=True)
-class STDM(Scheme):
+class STDM(lattice.DitherModulation):
     """The robust rule: spread-transform dither modulation, on a carrier that is hard to see.
 
     The carrier is a pattern of the block's size. A block holds its bit in its product with the
@@ -79,34 +79,13 @@ class STDM(Scheme):
     coefficients: Sequence[tuple[int, int]] | None = None
     order: int | ArrayLike | None = None
 
-    def embed(self, coefficients: Coefficients, bits: Bits, secret: bytes) -> Coefficients:
-        """Return the coefficients with each block on the nearest point of its bit's lattice."""
-        phase, carrier = self._project(coefficients, secret)
-        target = np.rint(phase - bits / 2) + bits / 2
-        move = (target - phase) * self._step(coefficients.shape[-1])
-        return np.asarray(coefficients + move[..., None, None] * carrier)
-
-    def extract(self, coefficients: Coefficients, secret: bytes) -> Bits:
-        """Return the bit of the lattice point that is nearest to each block."""
-        return lattice.soft_bits(self._project(coefficients, secret)[0]) > 0
-
-    def soft(self, coefficients: Coefficients, secret: bytes) -> Coefficients:
-        """Return 1 for a block on a point of bit 1, −1 on a point of bit 0, and 0 midway.
-
-        Parameters
-        ----------
-        coefficients, secret : numpy.ndarray, bytes
-            As for :meth:`Scheme.embed`.
-        """
-        return lattice.soft_bits(self._project(coefficients, secret)[0])
-
     def _project(self, blocks: Coefficients, secret: bytes) -> tuple[Coefficients, Coefficients]:
-        """Return each block's place on its lattice, in steps, and each block's carrier."""
+        """Return each block's place on its lattice, in steps, and the change that adds one step."""
         n = blocks.shape[-1]
         flipped, dither = lattice.draw(secret, "stdm/1", blocks.shape[:2])
         carriers = transforms.forward(self._carriers(n), self.order or n)[:, 0, 0]
-        carrier = carriers[flipped.astype(int)]
-        return np.sum(blocks * carrier, axis=(2, 3)) / self._step(n) - dither, carrier
+        carrier, step = carriers[flipped.astype(int)], self._step(n)
+        return np.sum(blocks * carrier, axis=(2, 3)) / step - dither, step * carrier
 
     def _carriers(self, n: int) -> NDArray[np.float64]:
         """Return the plain and the flipped carrier as pixels. Each has a norm of 1."""
@@ -132,9 +111,6 @@ class STDM(Scheme):
         step = math.sqrt(12) * n * 255 * 10 ** (-psnr / 20)
         peak = float(abs(self._carriers(n)).max())
         return min(max(step, lattice.LEAST_STEP * peak), lattice.SURE_RANGE / peak)
-
-    def _repairs(self) -> bool:
-        return True
 
     def __post_init__(self) -> None:
         super().__post_init__()

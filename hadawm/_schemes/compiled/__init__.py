@@ -19,7 +19,7 @@ def coder_for(scheme: Scheme, shape: tuple[int, int], secret: bytes) -> Coder:
     """Return a compiled coder if `scheme` has a built-in rule's methods, or else its own code."""
     for rule, compiled in ((Ordering, OrderingCoder), (QIM, QIMCoder), (STDM, STDMCoder)):
         methods = ((getattr(type(scheme), name, None), getattr(rule, name)) for name in _METHODS)
-        if all(own is built_in for own, built_in in methods):
+        if isinstance(scheme, rule) and all(own is built_in for own, built_in in methods):
             settings = {field.name: getattr(scheme, field.name) for field in fields(rule)}
             return compiled(rule(**settings), shape, secret)
     return Coder(scheme, shape, secret)
