@@ -1,5 +1,7 @@
 """Sphinx settings. The build needs no network, and neither do the pages."""
 
+import warnings
+
 from docutils import nodes
 from docutils.utils.math.latex2mathml import tex2mathml
 
@@ -27,6 +29,7 @@ sphinx_gallery_conf = {
     "gallery_dirs": "gallery",
     "filename_pattern": ".",
     "within_subsection_order": "FileNameSortKey",
+    "capture_repr": (),
     "download_all_examples": False,
     "write_computation_times": False,
 }
@@ -41,6 +44,10 @@ napoleon_use_rtype = False
 nitpicky = True
 # Linking to Python's own exceptions would need its inventory, and so the network.
 nitpick_ignore_regex = [("py:exc", r"(Type|Value|OS|Import|ModuleNotFound|FileNotFound)Error")]
+
+
+# A warning in the gallery would otherwise show the folder in which the manual was built.
+warnings.formatwarning = lambda message, category, *_, **__: f"{category.__name__}: {message}\n"
 
 
 def write_mathml(translator, node):

@@ -110,7 +110,13 @@ def test_what_is_not_two_valued(value):
 
 
 @pytest.mark.parametrize(
-    ("value", "words"), [([[[0, 1]]], "2-D"), (np.zeros((0, 3)), "empty"), ([["a"]], "numeric")]
+    ("value", "words"),
+    [
+        ("ACME", "got the string 'ACME'"),
+        ([[[0, 1]]], "2-D"),
+        (np.zeros((0, 3)), "empty"),
+        ([["a"]], "numeric"),
+    ],
 )
 def test_what_is_no_watermark(value, words):
     with pytest.raises((TypeError, ValueError), match=words):

@@ -50,7 +50,7 @@ _BLANK_SHARE = 0.4
 # `_FULL_TINT_LUMA` to the share `_BLACK_TINT` at black.
 _FULL_TINT_LUMA, _BLACK_TINT = 128, 0.2
 
-# A cover is large if it has more pixels than this, which is a little more than 768×512.
+# A cover is large if it has more pixels than this, which is about 887×591.
 _LARGE_PIXELS = 2**19
 # A piece of any cover must still be readable, so the power is never cut by more than this factor.
 _MOST_SPARE = 6
