@@ -4,6 +4,8 @@ Covers named lena, baboon, boat (or boats) and peppers get the published figures
 ``--images``, the pictures of recovered logos come from the first cover in the folder.
 """
 
+import warnings
+
 import numpy as np
 from scipy import stats
 
@@ -140,6 +142,7 @@ def plot_recovered(cover, path):
 
 
 def main():
+    warnings.filterwarnings("ignore", ".*a cautious one")  # The tables give NC, not verdicts.
     arguments = common.parser(__doc__).parse_args()
     images, out = common.load_images(arguments.images, common.GRAY_SAMPLES), arguments.out
     covers = {name: common.square(image) for name, image in images.items()}
