@@ -1,11 +1,11 @@
 """What counts as an image and as its white, checked once at the public edge."""
 
-import warnings
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from hadawm._base.caller import warn
 from hadawm._base.checks import Argument, Phrase, as_real
 
 if TYPE_CHECKING:
@@ -19,9 +19,16 @@ LUMA = (0.299, 0.587, 0.114)
 LUMA_THOUSANDTHS = [round(1000 * weight) for weight in LUMA]
 
 _PEAKS = {"B": 255.0, "H": 65535.0, "e": 1.0, "f": 1.0, "d": 1.0}
-# An image with no value above this is taken for data of fewer bits than its type has: 4 in uint8,
+# Only an image with no value above this may hold data of fewer bits than its type has: 4 in uint8,
 # 14 in uint16, and 12 in floats that were scaled as if they had 16.
 _NARROW = {"B": 15, "H": 16383, "e": 1 / 16, "f": 1 / 16, "d": 1 / 16}
+# The whites of the depths that cameras and scanners store in uint16: 8, 10, 12 and 14 bits.
+_USUAL_WHITES = 255, 1023, 4095, 16383
+# A dark 16-bit picture often stays under a quarter of white, as 14 bits do. So an image is taken
+# for 14 bits only if its brightest value comes this near to their white.
+_LEAST_TOP_OF_14_BITS = 16383 * 7 / 8
+_SAMPLED_VALUES = 4096  # enough to show which levels an image uses
+_LEVEL_TOLERANCE = 0.01  # what float32 may lose of a 16-bit level, with room to spare
 # How far values may lie beyond black and white, as a share of white: in a cover, and in an image
 # that is only read. A bicubic or Lanczos resize overshoots a photograph by under a tenth, and
 # black-and-white print by nearly three tenths.
@@ -36,7 +43,7 @@ _PILLOW_MODES_TO_CONVERT = {
 
 
 class DataRangeWarning(UserWarning):
-    """A cover fills a small part of its type. The text names the cure as ``data_range=N``."""
+    """An image fills a small part of its type. The text names the cure as ``data_range=N``."""
 
 
 def as_image(name: str, value: ImageLike) -> Image:
@@ -51,24 +58,12 @@ def as_image(name: str, value: ImageLike) -> Image:
 def as_cover(name: str, value: ImageLike, data_range: float | None) -> tuple[Image, float]:
     """Return an image that is to be marked, and its value of white, which no colour exceeds.
 
-    Alpha is not bound by white. Call this from the public function itself, so that the warning
-    points at the user's line.
+    Alpha is not bound by white. This calls `warn_of_fewer_bits` itself.
     """
     image, white = _as_pixels(name, value, data_range)
     if data_range is not None or white == 1:
         image = _clipped(name, image, white, _OVERSHOOT if image.dtype.kind == "f" else 0.0)
-    if data_range is None and (top := _narrow_top(image)):
-        likely = 2 ** int(top).bit_length() - 1 if image.dtype.kind == "u" else 1 / 16
-        warnings.warn(
-            Phrase(
-                f"{name} has no value above {top:g}, but {white:g} counts as white, so the mark "
-                "may swamp it; give the true white, such as ",
-                Argument("data_range", f"{likely:g}"),
-                ", both to embed and to read",
-            ),
-            DataRangeWarning,
-            stacklevel=3,
-        )
+    warn_of_fewer_bits(name, image, data_range, is_cover=True)
     return image, white
 
 
@@ -78,6 +73,34 @@ def as_suspect(name: str, value: ImageLike, data_range: float | None) -> tuple[I
     if data_range is not None or white == 1:
         image = _clipped(name, image, white, _READING_OVERSHOOT)
     return image, white
+
+
+def warn_of_fewer_bits(
+    name: str, image: Image, data_range: float | None, *, is_cover: bool = False
+) -> None:
+    """Warn if a valid image seems to hold fewer bits than its type, such as 12 in uint16.
+
+    Nothing is said if the user gave a `data_range`, or of a picture that is merely dark. The
+    exception is a cover so dark that a mark would swamp it. The warning points at the user's
+    line, from any depth of calls.
+    """
+    if data_range is not None or not (top := _narrow_top(image)):
+        return
+    if not (is_cover or _has_fewer_bits(image, top)):
+        return
+    if image.dtype.char == "H":
+        slack = 1 if is_cover else 1 + _OVERSHOOT  # No value of a cover may exceed its white.
+        likely: float = next(white for white in _USUAL_WHITES if top <= slack * white)
+    else:
+        likely = _NARROW[image.dtype.char]
+    harm = "the mark may swamp it" if is_cover else "the result may be wrong"
+    text = Phrase(
+        f"{name} has no value above {top:g}, but {peak(image.dtype):g} counts as white, so {harm}; "
+        "give the true white, such as ",
+        Argument("data_range", f"{likely:g}"),
+        ", both to embed and to read" * is_cover,
+    )
+    warn(text, DataRangeWarning)
 
 
 def as_array(name: str, value: ImageLike) -> NDArray[Any]:
@@ -198,3 +221,25 @@ def _narrow_top(image: Image) -> float:
     if colours[::16, ::16].max() > limit or (top := float(colours.max())) > limit:
         return 0.0
     return top if colours.min() < top else 0.0  # a blank image has nothing to swamp
+
+
+def _has_fewer_bits(image: Image, top: float) -> bool:
+    """Tell data of fewer bits from a dark picture, given the result of `_narrow_top`.
+
+    The values alone cannot settle that. But a 16-bit picture is seldom darker than 12 bits are,
+    and one that was widened from 8 bits shows it in its levels.
+    """
+    if image.dtype.char in "Be":  # Neither is used to hold a sensor's values.
+        return False
+    scale = 65535 / peak(image.dtype)
+    if 4095 * (1 + _OVERSHOOT) < top * scale < _LEAST_TOP_OF_14_BITS:
+        return False
+    colours = np.atleast_3d(image)[..., : colour_channels(image)]
+    step = max(1, round((colours.size / _SAMPLED_VALUES) ** 0.5))
+    levels = np.append(colours[::step, ::step], top).astype(np.float64) * scale
+
+    def are_multiples(unit: int) -> bool:
+        return bool(np.abs(levels - unit * np.rint(levels / unit)).max() < _LEVEL_TOLERANCE)
+
+    # Floats count only if they were made from uint16. Bytes are widened by 257, or by a shift.
+    return are_multiples(1) and not are_multiples(257) and not are_multiples(256)

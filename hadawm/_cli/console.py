@@ -2,13 +2,13 @@
 
 import json
 import math
-import re
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from hadawm._base.progress import write_line
+from hadawm._base.text import printable
 
 OK, NO_MARK, FAILED = 0, 1, 2
 
@@ -37,7 +37,7 @@ def show(outcome: Outcome, *, as_json: bool) -> int:
         write_line(json.dumps(record, default=str), sys.stdout)
     else:
         for line in outcome.lines:
-            write_line(_printable(line), sys.stdout)
+            write_line(printable(line), sys.stdout)
     for problem in outcome.problems:
         complain(problem)
     return outcome.status
@@ -45,7 +45,7 @@ def show(outcome: Outcome, *, as_json: bool) -> int:
 
 def complain(line: str) -> None:
     """Print an error or a warning."""
-    write_line(f"hadawm: {_printable(line)}", sys.stderr)
+    write_line(f"hadawm: {printable(line)}", sys.stderr)
 
 
 def listed(names: Sequence[object]) -> str:
@@ -57,8 +57,3 @@ def listed(names: Sequence[object]) -> str:
 def finite(number: float) -> float | None:
     """Return a number as JSON can hold it."""
     return number if math.isfinite(number) else None
-
-
-def _printable(text: str) -> str:
-    """Escape control characters: a message or a name could break the line, or steer a terminal."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", lambda match: ascii(match[0])[1:-1], text)

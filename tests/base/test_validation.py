@@ -6,7 +6,13 @@ import pytest
 from PIL import Image
 
 from hadawm._base import checks
-from hadawm._base.images import DataRangeWarning, as_cover, as_image, as_suspect
+from hadawm._base.images import (
+    DataRangeWarning,
+    as_cover,
+    as_image,
+    as_suspect,
+    warn_of_fewer_bits,
+)
 from hadawm._base.watermarks import as_permutation, as_watermark
 from tests.samples import photo
 
@@ -89,6 +95,50 @@ def test_dark_and_blank_covers_get_no_warning():
     star[3, 5] = 20000
     for cover in (photo((40, 40)) // 8, np.full((4, 4), 9, "u2"), star):
         assert as_cover("cover", cover, None)[1] == np.iinfo(cover.dtype).max
+
+
+BYTES = np.random.default_rng(0).integers(0, 256, (90, 90, 3), "u1")
+WORDS = BYTES.astype("u2")
+
+
+@pytest.mark.parametrize(
+    ("image", "white"),
+    [
+        (WORDS, 255),
+        (WORDS * 4, 1023),
+        (WORDS * 16, 4095),
+        (WORDS * 7, 4095),
+        (WORDS * 16 + 40, 4095),
+        ((WORDS * 64).astype(">u2"), 16383),
+        ((WORDS * 16 / 65535).astype("f4"), 0.0625),
+        (np.dstack([WORDS * 16, np.full((90, 90), 65535, "u2")]), 4095),
+    ],
+)
+def test_data_of_fewer_bits_gets_a_warning_at_the_users_line(image, white):
+    with pytest.warns(DataRangeWarning, match=f"data_range={white}$") as caught:
+        warn_of_fewer_bits("image", image, None)
+    assert [warning.filename for warning in caught] == [__file__]
+    warn_of_fewer_bits("image", image, white)
+
+
+@pytest.mark.parametrize(
+    "image",
+    [
+        BYTES // 20,
+        BYTES // 20 / 255,
+        (BYTES / 255 * 0.05).astype("f4"),
+        (BYTES / 255 * 0.05).astype("f2"),
+        WORDS // 20 * 257,
+        WORDS // 4 * 257,
+        WORDS // 20 << 8,
+        WORDS * 257 // 8,
+        WORDS * 257 // 5,
+        np.full((4, 4), 9, "u2"),
+    ],
+)
+def test_a_picture_that_is_merely_dark_gets_no_warning(image, recwarn):
+    warn_of_fewer_bits("image", image, None)
+    assert not recwarn
 
 
 def test_pillow_images_give_their_colours():
