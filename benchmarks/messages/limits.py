@@ -10,9 +10,9 @@ from benchmarks import common
 from benchmarks.messages import trials
 from hadawm import attacks
 from hadawm._base.images import LUMA
-from hadawm._message.format.format2 import Format2
-from hadawm._message.format.pixels import CHROMA
-from hadawm._message.format.zooming import zoom_for
+from hadawm._message.format2 import Format2
+from hadawm._tile.pixels import CHROMA
+from hadawm._tile.zooming import zoom_for
 
 STANDARD, HARD = attacks.suite("standard"), attacks.suite("hard")
 # A row's name, whether its covers are gray, its attacks, and its settings.

@@ -13,14 +13,15 @@ import hadawm
 from benchmarks import common
 from benchmarks.messages import covers, trials
 from hadawm import attacks
-from hadawm._message.format.keys import keys_for
-from hadawm._message.read import thresholds
-from hadawm._message.read.regions import Region
-from hadawm._message.read.search import Search
-from hadawm._message.read.stages import FULL, QUICK
+from hadawm._message.keys import keys_for
+from hadawm._message.stages import FULL, QUICK
+from hadawm._tile.read import thresholds
+from hadawm._tile.read.regions import Region
+from hadawm._tile.read.search import Search, Settings
 
 SECRET = b"secret"
 LENIENCY = "lenient thresholds"
+PARTS = {part.name: part for part in FULL.stages + FULL.steps}
 TURN = attacks.Rotate(8)
 NAMED = "jpeg-50 crop-0.25 rotate-30 scale-0.33 scale-0.5+jpeg-50 perspective-0.15 curl-40"
 
@@ -62,9 +63,11 @@ def copies(seed, cover, others):
 def search(image, strategy=FULL):
     """Return the stage and the step that read the image, if any did, and the seconds it took."""
     start = time.process_time()
-    state = Search(Region.whole(image, 255), keys_for([SECRET]), strategy)
-    reading = state.next_reading()
-    names = [] if reading is None else [state.stage.name, reading.step]
+    state, names = Search(Settings(Region.whole(image, 255), keys_for([SECRET]), strategy)), []
+    for stage, region in state.places():
+        if reading := stage.read(state, region):
+            names = [stage.name, reading.step]
+            break
     return [name for name in names if name], time.process_time() - start
 
 
@@ -103,7 +106,7 @@ def ablate(images):
         names, with_it = search(image, timed(seconds))
         counts.update(copies=1, read=bool(names))
         for name in names:
-            outcomes[name].append((with_it, *search(image, FULL.without(name))))
+            outcomes[name].append((with_it, *search(image, FULL.without(PARTS[name]))))
         if names:
             with mock.patch.object(thresholds, "LENIENT", thresholds.STRICT):
                 outcomes[LENIENCY].append((with_it, *search(image)))

@@ -8,12 +8,14 @@ from typing import Literal
 
 from hadawm._base.checks import as_choice, as_real
 from hadawm._base.images import Image, ImageLike, as_cover, as_suspect
-from hadawm._message.format.keys import keys_for
-from hadawm._message.read.align import meshes
-from hadawm._message.read.regions import Region
-from hadawm._message.read.search import Reading, Search, Strategy
-from hadawm._message.read.stages import EFFORTS
-from hadawm._message.write.embedding import LEAST_PSNR, embed
+from hadawm._base.psnr import STANDARD_PSNR
+from hadawm._message.embedding import embed
+from hadawm._message.keys import keys_for
+from hadawm._message.stages import EFFORTS
+from hadawm._tile.read.align import meshes
+from hadawm._tile.read.search import Reading, Strategy, read
+from hadawm._tile.secrets import as_bytes, as_secret
+from hadawm._tile.write.strength import LEAST_PSNR, MOST_PSNR
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ def embed_message(
     message: str | bytes,
     secret: str | bytes,
     *,
-    psnr: float = 42.0,
+    psnr: float = STANDARD_PSNR,
     data_range: float | None = None,
 ) -> Image:
     """Hide a short message so that it survives cropping, resizing, rotation and compression.
@@ -105,8 +107,8 @@ def embed_message(
     'order 4711'
     """
     image, white = as_cover("cover", cover, data_range)
-    data, given = _as_bytes("message", message), as_secret("secret", secret)
-    psnr = as_real("psnr", psnr, least=LEAST_PSNR, most=70)
+    data, given = as_bytes("message", message), as_secret("secret", secret)
+    psnr = as_real("psnr", psnr, least=LEAST_PSNR, most=MOST_PSNR)
     return embed(image, white, data, isinstance(message, str), given, psnr)
 
 
@@ -157,39 +159,13 @@ def extract_message(
     Message(data=b'id-7', text=None, scale=1.0, rotation=90.0, mirrored=False)
     """
     keys, strategy = keys_for([as_secret("secret", secret)]), as_strategy(effort)
-    search = Search(Region.whole(*as_suspect("image", image, data_range)), keys, strategy)
-    reading = search.next_reading()
-    if reading is not None and not reading.key.as_given:
-        # A message under the spelling that was given comes first, even if it is harder to find.
-        search.narrow([key for key in keys if key.as_given])
-        reading = search.next_reading() or reading
+    reading = read(*as_suspect("image", image, data_range), keys, strategy)
     return None if reading is None else as_message(reading)
 
 
 def as_strategy(effort: object) -> Strategy:
     """Return the stages that an `effort` stands for."""
     return EFFORTS[as_choice("effort", effort, EFFORTS)]
-
-
-def as_secret(name: str, value: object) -> bytes:
-    """Return a secret's bytes. No error shows them."""
-    secret = _as_bytes(name, value)
-    if not secret:
-        raise ValueError(f"{name} must have at least 1 byte, got an empty one")
-    return secret
-
-
-def _as_bytes(name: str, value: object) -> bytes:
-    if isinstance(value, bytes | bytearray | memoryview):
-        return bytes(value)
-    if not isinstance(value, str):
-        raise TypeError(f"{name} must be a str or bytes, got {type(value).__name__}")
-    try:
-        return value.encode()
-    except UnicodeEncodeError:
-        raise ValueError(
-            f"{name} must be text that UTF-8 can encode, got a lone surrogate; pass bytes instead"
-        ) from None
 
 
 def as_message(reading: Reading) -> Message:

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence, Set
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hadawm._base.images import ImageLike, as_suspect
-from hadawm._message.api import Message, as_message, as_secret, as_strategy
-from hadawm._message.format.keys import keys_for
-from hadawm._message.read.locating import locate
-from hadawm._message.read.regions import Region
-from hadawm._message.read.search import Search
+from hadawm._message.api import Message, as_message, as_strategy
+from hadawm._message.collecting import collect
+from hadawm._message.keys import keys_for
+from hadawm._tile.read.regions import Region
+from hadawm._tile.read.search import Settings
+from hadawm._tile.secrets import as_secret
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,21 +102,12 @@ def find_messages(
     Bob 1 3...%
     """
     keys, strategy = keys_for(_as_secrets(secrets)), as_strategy(effort)
-    search = Search(Region.whole(*as_suspect("image", image, data_range)), keys, strategy)
-    found: dict[tuple[int, bytes, bool], Finding] = {}
-    while reading := search.next_reading():
-        index, payload = reading.key.secret_index, reading.payload
-        identity = index, payload.data, payload.is_text
-        rivals = [f.mask for other, f in found.items() if other[0] == index and other != identity]
-        mask = locate(reading, rivals)
-        search.claim(reading, mask)
-        if (known := found.get(identity)) is None:
-            found[identity] = Finding(as_message(reading), index, mask)
-        else:
-            found[identity] = replace(known, mask=known.mask | mask)
-    for finding in found.values():
-        finding.mask.setflags(write=False)
-    return sorted(found.values(), key=lambda finding: -np.count_nonzero(finding.mask))
+    picture = Region.whole(*as_suspect("image", image, data_range))
+    findings = []
+    for reading, mask in collect(Settings(picture, keys, strategy)):
+        mask.setflags(write=False)
+        findings.append(Finding(as_message(reading), reading.key.secret_index, mask))
+    return sorted(findings, key=lambda finding: -np.count_nonzero(finding.mask))
 
 
 def _as_secrets(secrets: object) -> list[bytes]:

@@ -11,14 +11,17 @@ from numpy.typing import NDArray
 
 from hadawm._base.checks import Phrase, Size, as_real
 from hadawm._base.images import Image, ImageLike, as_cover, as_suspect, channels
-from hadawm._message.api import as_secret
-from hadawm.anchor import _finding
-from hadawm.anchor._format import LARGEST_SIDE, Anchor, AnchorKey
+from hadawm._tile.secrets import as_secret
+from hadawm._tile.write.strength import LEAST_PSNR, MOST_PSNR
+from hadawm.anchor import _finding, _stages
+from hadawm.anchor._format import LARGEST_SIDE, Anchor, key_for
 from hadawm.anchor._margins import remove_margin
 from hadawm.anchor._resampling import resample
 from hadawm.anchor._writing import write
 
-DEFAULT_PSNR, LEAST_PSNR, MOST_PSNR = 47.0, 20, 70
+__all__ = ["DEFAULT_PSNR", "LEAST_PSNR", "MOST_PSNR", "Restored", "embed", "restore"]
+
+DEFAULT_PSNR = 47.0
 _LEAST_SIDE = 128
 # A small copy of a huge picture restores to a huge array. `restore` refuses a result that is both
 # larger than `_MOST_BYTES` and more than `_MOST_GROWTH` times the size of its input.
@@ -112,7 +115,7 @@ def embed(
     True
     """
     image, white = as_cover("cover", cover, data_range)
-    key = AnchorKey(as_secret("secret", secret))
+    key = key_for(as_secret("secret", secret))
     psnr = as_real("psnr", psnr, least=LEAST_PSNR, most=MOST_PSNR)
     anchor = Anchor(key, _checked_shape(image))
     _refuse_moved_anchor(image, white, anchor)
@@ -166,7 +169,7 @@ def restore(
     >>> print(hadawm.anchor.restore(marked, "another secret"))
     None
     """
-    key = AnchorKey(as_secret("secret", secret))
+    key = key_for(as_secret("secret", secret))
     pixels, white = as_suspect("image", image, data_range)
     if (found := _finding.find(pixels, white, key)) is None:
         return None
@@ -200,7 +203,7 @@ def _checked_shape(cover: Image) -> tuple[int, int]:
 
 def _refuse_moved_anchor(cover: Image, white: float, anchor: Anchor) -> None:
     """Raise if the cover carries an anchor of the same key that leads to another picture."""
-    earlier = _finding.find(cover, white, anchor.key, _finding.QUICK)
+    earlier = _finding.find(cover, white, anchor.key, _stages.QUICK)
     if earlier and not (earlier.anchor == anchor and np.array_equal(earlier.matrix, np.eye(3))):
         raise ValueError(
             Phrase(

@@ -1,8 +1,7 @@
 """The stored format: a tile that holds the cover's size, and a code that tells its repeats apart.
 
-The tile is built like that of a message in format 2, and the message reader finds it. That gives a
-picture's pose only up to a shift by whole periods. The *position code* settles the shift: in each
-repeat, keyed signs make each harmonic a little stronger or weaker.
+Finding the tile gives a picture's pose only up to a shift by whole periods. The *position code*
+settles the shift: in each repeat, keyed signs make each harmonic a little stronger or weaker.
 """
 
 from __future__ import annotations
@@ -16,11 +15,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hadawm._base.keystream import stream
-from hadawm._message.format import format2
-from hadawm._message.format.frame import Cipher, Payload
-from hadawm._message.format.keys import TileKey
-from hadawm._message.format.tile import ACROSS, DOWN, Plane, Spectrum
-from hadawm._message.format.zooming import zoom_for
+from hadawm._tile import harmonic
+from hadawm._tile.keys import TileKey
+from hadawm._tile.tile import ACROSS, DOWN, Plane, Spectrum
+from hadawm._tile.zooming import zoom_for
 
 PERIOD = 78
 """The tile's side. It differs from a message's, so each mark averages out in the other's fold."""
@@ -32,60 +30,50 @@ _SIZE = struct.Struct(">HH")
 _TAG_BYTES = 4
 _DEPTH = 0.45  # by how much the position code changes a harmonic, as a share of it
 _HARMONICS = 540
-_PLACES = format2.PLACES[:_HARMONICS]
+_PLACES = harmonic.PLACES[:_HARMONICS]
 
 CYCLES_DOWN, CYCLES_ACROSS = (each.ravel()[_PLACES] for each in np.broadcast_arrays(DOWN, ACROSS))
 """Each harmonic's cycles in a period."""
 
 
-class AnchorLayout(format2.Format2):
-    """A message's tile, with more pilots, since the frame is short and the anchor is faint."""
+class AnchorLayout(harmonic.HarmonicLayout):
+    """A harmonic tile with many pilots, since the frame is short and the anchor is faint."""
 
-    VERSION, PERIOD, LABEL = 1, PERIOD, _LABEL
+    PERIOD, LABEL = PERIOD, _LABEL
     GROUPS = np.full(_HARMONICS // 3, 3)
-    AMPLITUDES = format2.amplitudes(luma=(11, 16), chroma=(7, 12))
+    AMPLITUDES = harmonic.amplitudes(luma=(11, 16), chroma=(7, 12))
 
 
-class SizeSeal(Cipher):
+class SizeSeal:
     """Seals and opens the frames of one secret: a size, and a tag that authenticates it."""
 
+    sizes = (_SIZE.size + _TAG_BYTES,)
+
     def __init__(self, secret: bytes) -> None:
-        self._secret, self.sizes = secret, (_SIZE.size + _TAG_BYTES,)
+        self._secret = secret
 
-    def seal(self, payload: Payload) -> bytes:
-        """Return the frame that holds `payload`."""
-        return payload.data + stream(payload.data + self._secret, f"{_LABEL}/tag", _TAG_BYTES)
+    def seal(self, payload: tuple[int, int]) -> bytes:
+        """Return the frame that holds a cover's height and width."""
+        size = _SIZE.pack(*payload)
+        return size + stream(size + self._secret, f"{_LABEL}/tag", _TAG_BYTES)
 
-    def open(self, frame: bytes) -> Payload | None:
-        """Return what `frame` carries, or None unless this secret sealed it."""
+    def open(self, frame: bytes) -> tuple[int, int] | None:
+        """Return the height and width in `frame`, or None unless this secret sealed it."""
         shape = _SIZE.unpack_from(frame)
-        payload = _payload(shape)
-        return payload if min(shape) and hmac.compare_digest(frame, self.seal(payload)) else None
+        return shape if min(shape) and hmac.compare_digest(frame, self.seal(shape)) else None
 
 
-class AnchorKey(TileKey):
-    """A secret, as the message reader takes it."""
-
-    def __init__(self, secret: bytes) -> None:
-        super().__init__(secret, AnchorLayout)
-
-    @functools.cached_property
-    def cipher(self) -> SizeSeal:
-        """The cipher that authenticates this key's frames."""
-        return SizeSeal(self.secret)
+def key_for(secret: bytes, secret_index: int = 0, as_given: bool = True) -> TileKey:
+    """Return the key of a secret's anchors."""
+    return TileKey(AnchorLayout, SizeSeal(secret), secret, secret_index, as_given)
 
 
 @dataclass(frozen=True)
 class Anchor:
     """The anchor that a key gives to a cover of this height and width."""
 
-    key: AnchorKey
+    key: TileKey
     shape: tuple[int, int]
-
-    @classmethod
-    def from_payload(cls, key: AnchorKey, payload: Payload) -> Anchor:
-        """Return the anchor whose frame holds `payload`."""
-        return cls(key, _SIZE.unpack(payload.data))
 
     @property
     def zoom(self) -> int:
@@ -95,7 +83,7 @@ class Anchor:
     @functools.cached_property
     def tile(self) -> Spectrum:
         """The harmonics that all repeats have in common."""
-        return self.key.layout.pilots + self.key.data(_payload(self.shape))
+        return self.key.tile(self.shape)
 
     @functools.cached_property
     def position_code(self) -> NDArray[np.int8]:
@@ -123,7 +111,3 @@ class Anchor:
 def harmonics_of(spectrum: Spectrum) -> NDArray[np.complex64]:
     """Return the anchor's harmonics in each layer of `spectrum`, in the order of their chips."""
     return spectrum.reshape(len(spectrum), -1)[:, _PLACES]
-
-
-def _payload(shape: tuple[int, ...]) -> Payload:
-    return Payload(_SIZE.pack(*shape), False, zoom_for(*shape))

@@ -1,49 +1,23 @@
-"""Homographies between pictures, and choosing the simplest one that a measurement allows."""
+"""Choosing the simplest move of a picture that a measured homography allows."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hadawm._message.read.align.meshes import translation
+from hadawm._base.geometry import Homography, Points, apply, corners
 from hadawm.anchor import _thresholds
 from hadawm.anchor._thresholds import Penalty
 
-__all__ = ["Matrix", "Points", "apply", "corners", "scaling", "simplify", "translation"]
-
-Matrix: TypeAlias = NDArray[np.float64]
-"""A 3×3 homography of (x, y, 1), with the centres of pixels at whole numbers."""
-
-Points: TypeAlias = NDArray[np.float64]
-"""Places in a picture, as rows of (x, y)."""
-
-
-def scaling(across: float, down: float) -> Matrix:
-    """Return the homography of a resize, which leaves the picture's top left corner in place."""
-    return np.array([[across, 0, (across - 1) / 2], [0, down, (down - 1) / 2], [0, 0, 1]])
-
-
-def apply(matrix: NDArray[np.floating], points: Points) -> Points:
-    """Return the places to which `matrix` takes `points`."""
-    mapped = points @ matrix[:, :2].T + matrix[:, 2]
-    return np.asarray(mapped[:, :2] / mapped[:, 2:], np.float64)
-
-
-def corners(shape: tuple[int, ...]) -> Points:
-    """Return a picture's outer corners: top left, top right, bottom left and bottom right."""
-    height, width = shape[:2]
-    return np.array([[0, 0], [width, 0], [0, height], [width, height]], np.float64) - 0.5
-
 
 def simplify(
-    measured: Matrix,
+    measured: Homography,
     points: Points,
     precision: NDArray[np.floating],
     shapes: tuple[tuple[int, ...], tuple[int, ...]],
-) -> Matrix:
+) -> Homography:
     """Return the likeliest move, given the one that was `measured` at `points`.
 
     This is model selection. A move with fewer parameters is estimated more accurately, above all
@@ -53,7 +27,7 @@ def simplify(
     """
     targets = apply(measured, points)
 
-    def cost(candidate: tuple[Matrix, float]) -> float:
+    def cost(candidate: tuple[Homography, float]) -> float:
         matrix, penalty = candidate
         squares = np.square(apply(matrix, points) - targets).sum(axis=1)
         is_close = squares.max() < _thresholds.NEGLIGIBLE_SHIFT**2
@@ -69,7 +43,7 @@ def _affine_moves(
     targets: Points,
     precision: NDArray[np.floating],
     shapes: tuple[tuple[int, ...], tuple[int, ...]],
-) -> Iterator[tuple[Matrix, float]]:
+) -> Iterator[tuple[Homography, float]]:
     """Yield the move of each kind that takes `points` nearest to `targets`, and its penalty."""
     start, end = (np.average(each, axis=0, weights=precision) for each in (points, targets))
     roots = np.sqrt(precision)[:, None]
@@ -104,6 +78,6 @@ def _affine_moves(
         yield _joining(resize, outline.mean(axis=0), edges.mean(axis=0)), penalty
 
 
-def _joining(linear: NDArray[np.floating], source: Points, target: Points) -> Matrix:
+def _joining(linear: NDArray[np.floating], source: Points, target: Points) -> Homography:
     """Return the affine move with this linear part that takes `source` to `target`."""
     return np.vstack([np.column_stack([linear, target - linear @ source]), [0, 0, 1]])

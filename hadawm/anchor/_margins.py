@@ -12,16 +12,16 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from hadawm._base.geometry import Homography, apply, corners, scaling
 from hadawm._base.images import Image
-from hadawm._message.format import pixels
+from hadawm._tile import pixels
 from hadawm.anchor import _thresholds
-from hadawm.anchor._geometry import Matrix, apply, corners, scaling
 
 _MOST_PIXELS = 1_000_000  # a larger picture is shrunk for this
 _TINY = 1e-12
 
 
-def remove_margin(image: Image, white: float, matrix: Matrix, mask: NDArray[np.bool_]) -> None:
+def remove_margin(image: Image, white: float, matrix: Homography, mask: NDArray[np.bool_]) -> None:
     """Clear the part of `mask` to which `matrix` takes a plain margin of `image`."""
     outline = np.sort(apply(matrix, corners(image.shape)), axis=0)
     if np.allclose(outline, np.sort(corners(mask.shape), axis=0)):

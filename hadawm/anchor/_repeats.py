@@ -10,15 +10,15 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from hadawm._base.geometry import Points
 from hadawm._base.images import Image
-from hadawm._message.format import pixels
-from hadawm._message.format.tile import Spectrum
-from hadawm._message.read.align import meshes
-from hadawm._message.read.align.tracking import Track
-from hadawm._message.read.whitening import BLOCK, Whitened, whiten
+from hadawm._tile import pixels
+from hadawm._tile.read.align import meshes
+from hadawm._tile.read.align.tracking import Track
+from hadawm._tile.read.whitening import BLOCK, Whitened, whiten
+from hadawm._tile.tile import Spectrum
 from hadawm.anchor import _thresholds
 from hadawm.anchor._format import CYCLES_ACROSS, CYCLES_DOWN, PERIOD, Anchor, harmonics_of
-from hadawm.anchor._geometry import Points
 
 _PATCH = -(-PERIOD // BLOCK) * BLOCK  # a repeat, rounded up to whole blocks of the whitening
 _MOST_REPEATS = 48  # more add time, and no certainty that is needed

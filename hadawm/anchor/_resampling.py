@@ -12,11 +12,11 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from hadawm._base.geometry import Homography, apply, corners, scaling, translation
 from hadawm._base.images import Image, channels, colour_channels, peak
 from hadawm._base.jit import kernel, kernel_input
 from hadawm._base.vectors import load, store
-from hadawm._message.format.tile import Plane
-from hadawm.anchor._geometry import Matrix, apply, corners, scaling, translation
+from hadawm._tile.tile import Plane
 
 _TAPS = 8
 _BEFORE = _TAPS // 2 - 1  # taps before the pixel at or before a place
@@ -33,7 +33,7 @@ _DENSEST = 1.3
 
 
 def resample(
-    image: Image, white: float, matrix: Matrix, shape: tuple[int, int]
+    image: Image, white: float, matrix: Homography, shape: tuple[int, int]
 ) -> tuple[Image, NDArray[np.bool_]]:
     """Return `image` moved by `matrix` into a frame of this shape, and the mask of where it lies.
 
@@ -51,7 +51,7 @@ def resample(
     return result, mask
 
 
-def _moves_whole_pixels(matrix: Matrix) -> bool:
+def _moves_whole_pixels(matrix: Homography) -> bool:
     is_whole = np.array_equal(matrix, matrix.round()) and matrix[2].tolist() == [0, 0, 1]
     return is_whole and np.array_equal(matrix[:2, :2] @ matrix[:2, :2].T, np.eye(2))
 
@@ -68,7 +68,7 @@ def _copy(image: Image, matrix: NDArray[np.int64], result: Image, mask: NDArray[
 
 
 def _interpolate(
-    image: Image, white: float, to_image: Matrix, target: Image, mask: NDArray[np.bool_]
+    image: Image, white: float, to_image: Homography, target: Image, mask: NDArray[np.bool_]
 ) -> None:
     """Fill one square of the result and of its mask. `to_image` starts from the square's pixels."""
     outline = corners(mask.shape)
@@ -112,7 +112,7 @@ def _padded_planes(part: Image, height: int, width: int) -> Plane:
 @kernel
 def _sample(
     planes: Plane,
-    matrix: Matrix,
+    matrix: Homography,
     weights: Plane,
     scratch: Plane,
     values: Plane,

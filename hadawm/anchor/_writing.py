@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from hadawm._base.images import Image
-from hadawm._message.read.align import meshes
-from hadawm._message.read.align.tracking import Track
-from hadawm._message.read.regions import Region
-from hadawm._message.write.marking import Canvas
-from hadawm._message.write.rehearsal import spare_power
+from hadawm._tile.read.align import meshes
+from hadawm._tile.read.align.tracking import Track
+from hadawm._tile.read.regions import Region
+from hadawm._tile.write.marking import Canvas
+from hadawm._tile.write.rehearsal import spare_power
 from hadawm.anchor import _thresholds
 from hadawm.anchor._format import PERIOD, Anchor
 
@@ -15,7 +15,7 @@ from hadawm.anchor._format import PERIOD, Anchor
 def write(cover: Image, white: float, anchor: Anchor, psnr: float) -> tuple[Image, bool]:
     """Return the cover with the anchor on it, and whether it is clear enough to be found."""
     canvas, pattern = Canvas(cover, white, anchor.zoom), anchor.pattern()
-    spare = spare_power(canvas, *anchor.key.cipher.sizes)
+    spare = spare_power(canvas, *anchor.key.seal.sizes)
     # First use the power that the cover masks. If that is too faint to be found, as on a small or
     # noisy cover, use all that `psnr` allows.
     for in_full in (False, True):

@@ -1,8 +1,8 @@
 import pytest
 
-from tests.message import naive
-from tests.message.conftest import quick  # noqa: F401
 from tests.samples import INTERPRETED
+from tests.tile import naive
+from tests.tile.conftest import quick  # noqa: F401
 
 
 @pytest.fixture(autouse=True)

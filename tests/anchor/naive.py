@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from tests.message.naive import codeword
+from tests.tile.naive import codeword
 
 PAIRS = [(k, m) for k in range(-25, 26) for m in range(1, 26) if k and k * k + m * m > 9]
 HARMONICS = sorted(PAIRS, key=lambda pair: (pair[0] ** 2 + pair[1] ** 2, pair))[:540]

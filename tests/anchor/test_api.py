@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import hadawm
 from hadawm import attacks
 from hadawm.anchor import _finding, _repeats, embed, restore
-from hadawm.anchor._format import Anchor, AnchorKey
+from hadawm.anchor._format import Anchor, key_for
 from hadawm.anchor._margins import remove_margin
 from tests.anchor import naive
 from tests.anchor.moves import corner_error, move, seen
@@ -140,7 +140,7 @@ def test_an_unmoved_picture_needs_no_search_even_if_compressed(marked, monkeypat
 def test_an_unmoved_picture_with_a_corner_painted_over_is_still_exact(marked):
     painted = marked.copy()
     painted[:170, :200] = 90
-    assert not _repeats.is_in_place(painted, 255, Anchor(AnchorKey(b"secret"), (330, 420)))
+    assert not _repeats.is_in_place(painted, 255, Anchor(key_for(b"secret"), (330, 420)))
     assert np.array_equal(restore(painted, SECRET).image, painted)
 
 
@@ -177,7 +177,7 @@ def test_nothing_is_found_in_a_sliver(shape):
 
 def test_a_tile_without_its_position_code_gives_none_and_not_a_guess(monkeypatch):
     monkeypatch.setattr("hadawm.anchor._format._DEPTH", 0)
-    pattern = Anchor(AnchorKey(b"secret"), (400, 400)).pattern()[0, :100, :100]
+    pattern = Anchor(key_for(b"secret"), (400, 400)).pattern()[0, :100, :100]
     assert restore(0.5 + 0.01 * pattern / pattern.std(), SECRET) is None
 
 
@@ -199,7 +199,7 @@ def test_a_crop_takes_an_anchor_under_another_secret(marked):
 
 @compiled
 def test_a_forged_size_is_refused_before_it_takes_memory():
-    pattern = Anchor(AnchorKey(b"secret"), (65535, 65535)).pattern()[0, :200, :200]
+    pattern = Anchor(key_for(b"secret"), (65535, 65535)).pattern()[0, :200, :200]
     forged = 0.5 + 0.01 * pattern / pattern.std()
     tracemalloc.start()
     try:

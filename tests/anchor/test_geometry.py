@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from hadawm.anchor._geometry import scaling, simplify
+from hadawm._base.geometry import scaling
+from hadawm.anchor._geometry import simplify
 from tests.anchor import naive
 from tests.anchor.moves import corner_error, move
 

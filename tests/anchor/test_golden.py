@@ -11,7 +11,7 @@ import pytest
 from PIL import Image
 
 import hadawm.anchor
-from hadawm.anchor._format import Anchor, AnchorKey
+from hadawm.anchor._format import Anchor, key_for
 from tests.anchor import naive
 from tests.anchor.moves import corner_error
 from tests.samples import photo
@@ -27,9 +27,9 @@ def negatives(signs):
 @pytest.mark.parametrize("vector", GOLDEN["vectors"], ids=lambda vector: str(vector["shape"]))
 def test_each_step_gives_its_vector(vector):
     secret, shape = vector["secret"].encode(), tuple(vector["shape"])
-    anchor = Anchor(AnchorKey(secret), shape)
+    anchor = Anchor(key_for(secret), shape)
     assert naive.frame(secret, *shape).hex() == vector["frame"]
-    assert anchor.key.cipher.open(bytes.fromhex(vector["frame"])).data == naive.size(*shape)
+    assert anchor.key.seal.open(bytes.fromhex(vector["frame"])) == shape
     assert naive.zoom(*shape) == anchor.zoom == vector["zoom"]
     chips = naive.chips(secret, *shape)
     assert negatives(chips) == vector["negative_chips"]
@@ -42,7 +42,7 @@ def test_each_step_gives_its_vector(vector):
 
 
 def test_the_second_writer_draws_the_same_pattern():
-    ours = Anchor(AnchorKey(b"secret"), (130, 200)).pattern()
+    ours = Anchor(key_for(b"secret"), (130, 200)).pattern()
     ours /= ours.std(axis=(1, 2), keepdims=True)
     np.testing.assert_allclose(ours, naive.layers(b"secret", 130, 200), atol=1e-4)
 
@@ -53,10 +53,10 @@ def test_the_second_writers_anchor_is_found():
 
 
 def test_a_frame_with_any_wrong_bit_or_an_empty_size_is_refused():
-    cipher, frame = AnchorKey(b"secret").cipher, int.from_bytes(naive.frame(b"secret", 9, 7), "big")
-    assert cipher.open(frame.to_bytes(8, "big"))
-    assert not any(cipher.open((frame ^ 1 << bit).to_bytes(8, "big")) for bit in range(64))
-    assert cipher.open(naive.frame(b"secret", 0, 500)) is None
+    seal, frame = key_for(b"secret").seal, int.from_bytes(naive.frame(b"secret", 9, 7), "big")
+    assert seal.open(frame.to_bytes(8, "big"))
+    assert not any(seal.open((frame ^ 1 << bit).to_bytes(8, "big")) for bit in range(64))
+    assert seal.open(naive.frame(b"secret", 0, 500)) is None
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hadawm._base.geometry import scaling
 from hadawm.anchor import _resampling
-from hadawm.anchor._geometry import scaling
 from hadawm.anchor._resampling import resample
 from tests.anchor import naive
 from tests.anchor.moves import move

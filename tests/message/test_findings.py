@@ -6,9 +6,8 @@ import pytest
 import skimage.data
 
 from hadawm import Finding, Message, attacks, embed_message, find_messages
-from hadawm._message import findings
-from hadawm._message.read import stages
-from hadawm._message.read.align.folds import Orientations
+from hadawm._message import collecting, stages
+from hadawm._tile.read.align.folds import Orientations
 from tests import samples
 from tests.message import naive
 
@@ -122,7 +121,7 @@ def test_a_halftone_is_masked_where_it_is_marked(period, dark, light):
 
 def test_a_mask_that_takes_nothing_does_not_keep_the_search_going(monkeypatch):
     marked, calls = embed_message(FLAT, "hi", "secret"), []
-    monkeypatch.setattr(findings, "locate", lambda *_: calls.append(1) or FLAT < 0)
+    monkeypatch.setattr(collecting, "locate", lambda *_: calls.append(1) or FLAT < 0)
     assert list(masks(marked)) == ["hi"]
     assert len(calls) <= len(stages.FULL.stages)
 

@@ -11,10 +11,10 @@ import pytest
 from PIL import Image
 
 import hadawm
-from hadawm._message.format import code
-from hadawm._message.format.frame import Payload
-from hadawm._message.format.keys import FORMATS, TileKey
-from hadawm._message.format.tile import harmonics, sample
+from hadawm._message.frame import Payload
+from hadawm._message.keys import FORMATS, key_for
+from hadawm._tile import code
+from hadawm._tile.tile import harmonics, sample
 from tests.message import naive
 
 FOLDER = Path(__file__).parents[1] / "golden" / "message"
@@ -39,9 +39,9 @@ def second_writer(version, secret, word):
     ("kind", "vector"), [(kind, vector) for kind in FORMATS for vector in GOLDEN[kind]["vectors"]]
 )
 def test_each_stage_gives_its_vector(kind, vector):
-    key = TileKey(vector["secret"].encode(), kind)
+    key = key_for(kind, vector["secret"].encode())
     payload = Payload(bytes.fromhex(vector["data"]), vector["is_text"], vector["zoom"])
-    frame = key.cipher.seal(payload)
+    frame = key.seal.seal(payload)
     word = code.encode(frame)
     assert naive.stream(kind.VERSION, key.secret, "keys", 64).hex() == vector["keys"]
     assert frame.hex() == vector["frame"]
