@@ -6,12 +6,13 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, fields
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from hadawm._base.checks import Seed, as_generator
-from hadawm._base.images import Image, ImageLike, as_image
+from hadawm._base.images import Image, ImageLike, as_image, as_suspect, peak, warn_of_fewer_bits
+from hadawm.attacks._pixels import rescaled
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,13 @@ class Attack(ABC):
     array([[  0,   4, 252]], dtype=uint8)
     """
 
-    def __call__(self, image: ImageLike, *, rng: Seed = None) -> Image:
+    # Whether the result is wrong if white is not where the attack takes it to be. That is not so
+    # for an attack that only moves or averages pixels, and is not known of a user's own.
+    _depends_on_white: ClassVar[bool] = False
+
+    def __call__(
+        self, image: ImageLike, *, rng: Seed = None, data_range: float | None = None
+    ) -> Image:
         """Return the attacked image.
 
         Parameters
@@ -46,6 +53,10 @@ class Attack(ABC):
             uint8, uint16 or float in [0, 1], with 1 to 4 channels. It is never modified.
         rng : int, numpy.random.Generator or None
             The source of randomness, for the attacks that need one.
+        data_range : float, optional
+            The value that counts as white, which no result exceeds: 4095 for 12 bits in uint16,
+            or 255 for floats on that scale. The attack sees the image stretched to its dtype's
+            whole range, so its strength means the same at every depth.
 
         Returns
         -------
@@ -57,17 +68,22 @@ class Attack(ABC):
         TypeError, ValueError
             If `image` is not an image, or :meth:`apply` returns anything but an image of
             the same depth.
+
+        Warns
+        -----
+        UserWarning
+            If there is no `data_range`, the image seems to hold fewer bits than its dtype, and
+            that would change what the attack does.
         """
-        source = as_image("image", image).view()
-        source.flags.writeable = False
-        subject = f"the result of attack {self.name!r}"
-        result = as_image(subject, self.apply(source, as_generator(rng)))
-        if result.dtype.kind != source.dtype.kind or (
-            result.dtype.kind == "u" and result.itemsize != source.itemsize
-        ):
-            raise TypeError(f"{subject} must keep the dtype {source.dtype}, got {result.dtype}")
-        borrowed = np.may_share_memory(result, source) or not result.flags.writeable
-        return result.astype(source.dtype, order="C", copy=borrowed)
+        if data_range is None:
+            pixels = as_image("image", image)
+            if any(step._depends_on_white for step in _single_steps(self)):
+                warn_of_fewer_bits("image", pixels, data_range)
+            return self._apply_checked(pixels, as_generator(rng))
+        pixels, white = as_suspect("image", image, data_range)
+        full = peak(pixels.dtype)
+        result = self._apply_checked(rescaled(pixels, white, full), as_generator(rng))
+        return rescaled(result, full, white)
 
     def __add__(self, other: Attack) -> Chain:
         """Return the attack that applies this one and then `other`."""
@@ -82,7 +98,7 @@ class Attack(ABC):
         Parameters
         ----------
         image : numpy.ndarray, shape (H, W) or (H, W, C)
-            A valid image, read-only.
+            A valid image, read-only, in which white is 255, 65535 or 1, according to the dtype.
         rng : numpy.random.Generator
             The only source of randomness to use.
 
@@ -124,6 +140,19 @@ class Attack(ABC):
         'upload'
         """
         return Chain(self._steps(), label=name)
+
+    def _apply_checked(self, image: Image, rng: np.random.Generator) -> Image:
+        """Return what `apply` makes of a valid image, as a new array of the same dtype."""
+        source = image.view()
+        source.flags.writeable = False
+        subject = f"the result of attack {self.name!r}"
+        result = as_image(subject, self.apply(source, rng))
+        if result.dtype.kind != source.dtype.kind or (
+            result.dtype.kind == "u" and result.itemsize != source.itemsize
+        ):
+            raise TypeError(f"{subject} must keep the dtype {source.dtype}, got {result.dtype}")
+        borrowed = np.may_share_memory(result, source) or not result.flags.writeable
+        return result.astype(source.dtype, order="C", copy=borrowed)
 
     def _stem(self) -> str:
         return re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", "-", type(self).__name__).lower()
@@ -195,7 +224,11 @@ class Chain(Attack):
     def apply(self, image: Image, rng: np.random.Generator) -> Image:
         """Return `image` after each step."""
         for step in self.steps:
-            image = step(image, rng=rng)
+            if type(step).__call__ is Attack.__call__:
+                # A call would warn of fewer bits if an earlier step has darkened the picture.
+                image = step._apply_checked(image, rng)
+            else:
+                image = step(image, rng=rng)
         return image
 
     def _steps(self) -> Sequence[Attack]:
@@ -246,6 +279,13 @@ class Custom(Attack):
     def apply(self, image: Image, rng: np.random.Generator) -> Image:
         """Return what the function makes of a copy of `image`."""
         return self.function(image.copy(), rng)
+
+
+def _single_steps(attack: Attack) -> list[Attack]:
+    """Return the attacks that `attack` consists of, with every chain in it taken apart."""
+    if not isinstance(attack, Chain):
+        return [attack]
+    return [single for step in attack.steps for single in _single_steps(step)]
 
 
 def _as_steps(name: str, value: object) -> tuple[Attack, ...]:

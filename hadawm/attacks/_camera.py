@@ -45,6 +45,8 @@ class Screen(Attack):
            [128, 128, 255]], dtype=uint8)
     """
 
+    _depends_on_white = True
+
     def apply(self, image: Image, rng: np.random.Generator) -> Image:
         """Return `image` at three times its size, in stripes."""
         cell = np.multiply.outer([1, 1, 0.7], 0.5 + np.eye(3) / 2)
@@ -82,6 +84,7 @@ class Halftone(Attack):
     """
 
     period: float
+    _depends_on_white = True
 
     def __post_init__(self) -> None:
         self._check("period", as_real, least=2, most=100)
@@ -149,6 +152,7 @@ class Camera(Attack):
     _: KW_ONLY
     megapixels: float = 3.0
     slant: float = 25.0
+    _depends_on_white = True
 
     def __post_init__(self) -> None:
         self._check("megapixels", as_real, least=0.001, most=50)

@@ -46,6 +46,7 @@ class JPEG(Attack):
     quality: int
     _: KW_ONLY
     subsampling: str = "4:2:0"
+    _depends_on_white = True
 
     def __post_init__(self) -> None:
         self._check("quality", as_integer, least=1, most=100)
@@ -79,6 +80,7 @@ class JPEG2000(Attack):
     """
 
     ratio: float
+    _depends_on_white = True
 
     def __post_init__(self) -> None:
         self._check("ratio", as_real, least=1, most=1000)
@@ -114,6 +116,7 @@ class WebP(Attack):
     """
 
     quality: int
+    _depends_on_white = True
 
     def __post_init__(self) -> None:
         self._check("quality", as_integer, least=0, most=100)
@@ -148,6 +151,7 @@ class AVIF(Attack):
     """
 
     quality: int
+    _depends_on_white = True
 
     def __post_init__(self) -> None:
         self._check("quality", as_integer, least=0, most=100)
@@ -187,6 +191,7 @@ class Palette(Attack):
     """
 
     colours: int
+    _depends_on_white = True
 
     def __post_init__(self) -> None:
         self._check("colours", as_integer, least=2, most=256)

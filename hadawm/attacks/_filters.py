@@ -133,6 +133,7 @@ class Sharpen(Attack):
     amount: float
     _: KW_ONLY
     sigma: float = 1.0
+    _depends_on_white = True
 
     def __post_init__(self) -> None:
         self._check("amount", as_real, least=0, most=100)
@@ -241,6 +242,7 @@ class Denoise(Attack):
     """
 
     strength: float
+    _depends_on_white = True
 
     def __post_init__(self) -> None:
         self._check("strength", as_real, least=0.1, most=1000)
@@ -285,6 +287,7 @@ class LocalContrast(Attack):
     """
 
     limit: float
+    _depends_on_white = True
 
     def __post_init__(self) -> None:
         self._check("limit", as_real, least=0, most=256)

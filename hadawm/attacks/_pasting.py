@@ -62,6 +62,7 @@ class Paste(Attack):
     _: KW_ONLY
     size: float | tuple[int, int] = 2.0
     photos: Iterable[ImageLike] | None = None
+    _depends_on_white = True
 
     def __post_init__(self) -> None:
         self._check("onto", as_choice, choices=_BACKGROUNDS)
@@ -103,6 +104,8 @@ class Caption(Attack):
     >>> 0.2 < float((meme != 100).mean()) < 0.35
     True
     """
+
+    _depends_on_white = True
 
     def apply(self, image: Image, rng: np.random.Generator) -> Image:
         """Return `image` with the captions and the sticker."""

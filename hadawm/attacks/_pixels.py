@@ -22,6 +22,19 @@ def stored(values: Image, dtype: np.dtype[Any]) -> Image:
     return clipped.astype(dtype, copy=False)
 
 
+def rescaled(image: Image, old_white: float, new_white: float) -> Image:
+    """Return `image` in the same dtype, with another value for white."""
+    if old_white == new_white:
+        return image
+    result = image.copy()
+    # Alpha keeps its own range, except in floats above 1, where it may be as large as white.
+    with_alpha = max(old_white, new_white) > peak(image.dtype)
+    part = result if with_alpha else np.atleast_3d(result)[..., : colour_channels(image)]
+    values = part.astype(np.float64) / old_white * new_white
+    part[...] = values if image.dtype.kind == "f" else values.round()
+    return result
+
+
 def on_colours(image: Image, change: Callable[[Image], Image]) -> Image:
     """Return `image` with its colours, given as (H, W, 1 or 3) floats, changed and alpha kept."""
     result = image.copy()

@@ -37,6 +37,7 @@ class Noise(Attack):
     """
 
     sigma: float
+    _depends_on_white = True
 
     def __post_init__(self) -> None:
         self._check("sigma", as_real, least=0, most=1000)
@@ -70,6 +71,7 @@ class Speckle(Attack):
     """
 
     variance: float
+    _depends_on_white = True
 
     def __post_init__(self) -> None:
         self._check("variance", as_real, least=0, most=1)
@@ -103,6 +105,7 @@ class SaltPepper(Attack):
     """
 
     density: float
+    _depends_on_white = True
 
     def __post_init__(self) -> None:
         self._check("density", as_real, least=0, most=1)
@@ -140,6 +143,7 @@ class Gain(Attack):
     """
 
     factor: float
+    _depends_on_white = True
 
     def __post_init__(self) -> None:
         self._check("factor", as_real, least=0, most=1000)
@@ -170,6 +174,7 @@ class Gamma(Attack):
     """
 
     exponent: float
+    _depends_on_white = True
 
     def __post_init__(self) -> None:
         self._check("exponent", as_real, least=0.01, most=100)
@@ -222,6 +227,7 @@ class Contrast(Attack):
     """
 
     factor: float
+    _depends_on_white = True
 
     def __post_init__(self) -> None:
         self._check("factor", as_real, least=0, most=1000)
@@ -243,6 +249,8 @@ class Equalise(Attack):
     >>> hadawm.attacks.Equalise()(np.array([[100, 101, 102, 103, 104]], np.uint8))
     array([[ 51, 102, 153, 204, 255]], dtype=uint8)
     """
+
+    _depends_on_white = True
 
     def apply(self, image: Image, rng: np.random.Generator) -> Image:
         """Return `image` equalised."""
@@ -331,6 +339,7 @@ class ColourMatrix(Attack):
     matrix: ArrayLike
     _: KW_ONLY
     offset: float = 0.0
+    _depends_on_white = True
 
     def __post_init__(self) -> None:
         self._check("matrix", _as_matrix)

@@ -7,7 +7,15 @@ import math
 import numpy as np
 
 from hadawm._base.bands import over_bands
-from hadawm._base.images import Image, ImageLike, as_array, as_suspect, colour_channels, peak
+from hadawm._base.images import (
+    Image,
+    ImageLike,
+    as_array,
+    as_suspect,
+    colour_channels,
+    peak,
+    warn_of_fewer_bits,
+)
 from hadawm.metrics._similarity import GAUSSIAN, UNIFORM, halved, similarity
 
 # From the finest scale to the coarsest, as Wang, Simoncelli and Bovik measured them on viewers.
@@ -67,6 +75,11 @@ def psnr(a: ImageLike, b: ImageLike, *, data_range: float | None = None) -> floa
     TypeError, ValueError
         If either is not an image, or they differ in shape or depth.
 
+    Warns
+    -----
+    UserWarning
+        If there is no `data_range`, and `a` seems to hold fewer bits than its dtype.
+
     Examples
     --------
     >>> black = np.zeros((8, 8), np.uint8)
@@ -74,6 +87,7 @@ def psnr(a: ImageLike, b: ImageLike, *, data_range: float | None = None) -> floa
     48.13
     """
     first, second, white = _pair(a, b, data_range)
+    warn_of_fewer_bits("a", first, data_range)
     error = _mse(first, second)
     return 20 * math.log10(white) - 10 * math.log10(error) if error else math.inf
 
@@ -102,6 +116,11 @@ def ssim(a: ImageLike, b: ImageLike, *, data_range: float | None = None) -> floa
     TypeError, ValueError
         If either is not an image, they differ in shape or depth, or they are too small.
 
+    Warns
+    -----
+    UserWarning
+        If there is no `data_range`, and `a` seems to hold fewer bits than its dtype.
+
     Examples
     --------
     >>> black = np.zeros((8, 8), np.uint8)
@@ -109,6 +128,7 @@ def ssim(a: ImageLike, b: ImageLike, *, data_range: float | None = None) -> floa
     1.0
     """
     first, second, white = _pair(a, b, data_range)
+    warn_of_fewer_bits("a", first, data_range)
     _require_side(first, len(UNIFORM.weights))
     return float(similarity(first, second, white, UNIFORM).mean())
 
@@ -140,6 +160,11 @@ def ms_ssim(a: ImageLike, b: ImageLike, *, data_range: float | None = None) -> f
     TypeError, ValueError
         If either is not an image, they differ in shape or depth, or they are too small.
 
+    Warns
+    -----
+    UserWarning
+        If there is no `data_range`, and `a` seems to hold fewer bits than its dtype.
+
     Examples
     --------
     >>> gray = np.full((256, 256), 128, np.uint8)
@@ -147,6 +172,7 @@ def ms_ssim(a: ImageLike, b: ImageLike, *, data_range: float | None = None) -> f
     0.97
     """
     first, second, white = _pair(a, b, data_range)
+    warn_of_fewer_bits("a", first, data_range)
     halvings = len(_SCALE_EXPONENTS) - 1
     _require_side(first, (len(GAUSSIAN.weights) - 1) * 2**halvings + 1)
     product = np.ones(first.shape[2])

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from hadawm._base.text import printable
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -77,5 +79,5 @@ def legend_on_top(ax: Axes, handles: Sequence[Any], labels: Sequence[str]) -> No
 
 
 def verbatim(name: object) -> str:
-    """Return a name so that matplotlib takes none of it for a formula."""
-    return str(name).replace("$", r"\$")
+    """Return a name so that matplotlib can draw it, line by line, and takes none for a formula."""
+    return "\n".join(map(printable, str(name).split("\n"))).replace("$", r"\$")

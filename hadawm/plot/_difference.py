@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from hadawm import metrics
-from hadawm._base.images import ImageLike, as_suspect, peak
+from hadawm._base.images import ImageLike, as_suspect, peak, warn_of_fewer_bits
 from hadawm.plot._axes import picture_axes
 from hadawm.plot._pixels import amplified
 
@@ -52,8 +52,9 @@ def difference(
             f"cover and marked must have the same shape and depth, got {before.shape} of "
             f"{before.dtype} and {after.shape} of {after.dtype}"
         )
+    warn_of_fewer_bits("cover", before, data_range)
     picture, gain = amplified(before, after, white)
-    psnr = metrics.psnr(before, after, data_range=data_range)
+    psnr = metrics.psnr(before, after, data_range=white)
     ax = picture_axes(ax, before.shape)
     ax.imshow(picture, cmap="gray", vmin=0, vmax=255)
     ax.set_title(f"difference × {gain:g}, PSNR {psnr:.1f} dB" if gain else "no difference")

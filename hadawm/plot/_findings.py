@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from hadawm._base.images import LUMA, ImageLike, as_suspect
+from hadawm._base.images import LUMA, ImageLike, as_suspect, warn_of_fewer_bits
+from hadawm._base.text import printable
 from hadawm.plot._axes import colours, picture_axes, verbatim
 from hadawm.plot._pixels import visible
 
@@ -63,6 +64,7 @@ def findings(
     ['Ann']
     """
     pixels, white = as_suspect("image", image, data_range)
+    warn_of_fewer_bits("image", pixels, data_range)
     height, width = pixels.shape[:2]
     found = _as_findings(findings, (height, width))
     ax = picture_axes(ax, pixels.shape)
@@ -125,5 +127,4 @@ def _label_places(masks: list[NDArray[np.bool_]]) -> list[tuple[float, float]]:
 
 def _label(message: Message) -> str:
     text = message.data.hex() if message.text is None else message.text
-    printable = "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
-    return verbatim(textwrap.fill(printable, _LABEL_WIDTH) or "(empty)")
+    return verbatim(textwrap.fill(printable(text), _LABEL_WIDTH) or "(empty)")

@@ -295,3 +295,49 @@ def test_an_own_attack_that_returns_no_fitting_image_is_named(result):
 def test_bad_arguments_are_refused(make, message):
     with pytest.raises((TypeError, ValueError), match=message):
         make()
+
+
+DEEP = PHOTO[..., :3].astype("u2") * 16
+
+
+@every_attack
+def test_twelve_bits_fare_as_sixteen_do(attack):
+    full = attack(np.rint(DEEP / 4095 * 65535).astype("u2"), rng=0)
+    result = attack(DEEP, rng=0, data_range=4095)
+    assert result.dtype == DEEP.dtype
+    np.testing.assert_array_equal(result, np.rint(full / 65535 * 4095))
+
+
+@every_attack
+def test_twelve_bits_without_their_range_get_one_warning_or_the_right_result(attack, recwarn):
+    result = attack(DEEP, rng=0)
+    if recwarn:
+        assert [("data_range=4095" in str(w.message), w.filename) for w in recwarn] == [
+            (True, __file__)
+        ]
+    else:  # Resampling may overshoot a white that it does not know.
+        expected = attack(DEEP, rng=0, data_range=4095)
+        assert np.abs(result.clip(0, 4095) - expected.astype(int)).mean() < 2
+
+
+@pytest.mark.parametrize(("dtype", "white"), [("f4", 255), ("f8", 0.25), (">u2", 1023), ("u1", 99)])
+def test_any_white_is_the_limit_and_the_scale(dtype, white):
+    image = (PHOTO[..., :3] / 255 * white).astype(dtype)
+    brighter = Gain(2)(image, data_range=white)
+    assert brighter.dtype == image.dtype
+    np.testing.assert_allclose(brighter, np.minimum(2.0 * image, white), rtol=1e-6)
+
+
+def test_twelve_bits_leave_alpha_alone():
+    image = np.dstack([DEEP, PHOTO[..., 3].astype("u2") * 257])
+    np.testing.assert_array_equal(JPEG(90)(image, data_range=4095)[..., 3], image[..., 3])
+
+
+def test_a_chain_that_darkens_a_picture_does_not_take_it_for_twelve_bits(recwarn):
+    (Gain(0.05) + Noise(0.1) + JPEG(90))(DEEP * 16 + 7, rng=0)
+    assert not recwarn
+
+
+def test_values_far_above_the_data_range_are_refused():
+    with pytest.raises(ValueError, match=r"values in \[0, 1023\]"):
+        JPEG(90)(DEEP, data_range=1023)

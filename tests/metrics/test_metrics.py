@@ -104,3 +104,17 @@ def test_black_does_not_divide_by_zero():
 def test_bad_input(call, error, words):
     with pytest.raises(error, match=words):
         call()
+
+
+@pytest.mark.parametrize(
+    "metric", ["psnr", "ssim", pytest.param("ms_ssim", marks=pytest.mark.compiled)]
+)
+def test_twelve_bits_get_a_warning_and_a_dark_picture_does_not(metric):
+    image = photo((168, 168) if metric == "ms_ssim" else (16, 16))
+    deep, measure = image.astype("u2") * 16, getattr(metrics, metric)
+    with pytest.warns(UserWarning, match="data_range=4095") as caught:
+        measure(deep, deep + 16)
+    assert [warning.filename for warning in caught] == [__file__]
+    measure(deep, deep + 16, data_range=4095)
+    for dark in (image // 20, image // 20 / 255, (image // 20).astype("u2") * 257):
+        measure(dark, dark[::-1])

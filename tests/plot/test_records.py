@@ -1,6 +1,8 @@
 """The plots of evaluate's records, where controls, errors and missing scores could mislead."""
 
+import io
 import math
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
@@ -106,3 +108,23 @@ def test_bad_arguments_leave_no_figure(call, error, words):
     with pytest.raises(error, match=words):
         call()
     assert not pyplot.get_fignums()
+
+
+@pytest.mark.parametrize("draw", [plot.robustness, plot.roc, plot.tradeoff])
+def test_any_name_can_be_drawn_and_saved(ax, draw):
+    name = "caf\udce9\x1b[2J\t$^$\nnext"
+    columns = {"present": [True], "evidence": [1.0], "psnr": [40.0], "ber": [0.0], "attack": name}
+    draw(rows(name, **columns) + rows(name, False, **columns), ax=ax)
+    assert legend(ax)[0] == r"caf\udce9\x1b[2J\t\$^\$" + "\nnext"
+    ax.figure.savefig(io.BytesIO(), format="png")
+    ax.figure.savefig(file := io.BytesIO(), format="svg")
+    assert ElementTree.fromstring(file.getvalue()).tag.endswith("svg")
+
+
+def test_twelve_bits_are_not_drawn_black_in_silence(ax):
+    deep = np.arange(4096, dtype="u2").reshape(64, 64)
+    with pytest.warns(UserWarning, match="data_range=4095") as caught:
+        plot.difference(deep, deep[::-1], ax)
+    with pytest.warns(UserWarning, match="data_range=4095"):
+        plot.findings(deep, [], ax)
+    assert [warning.filename for warning in caught] == [__file__]
