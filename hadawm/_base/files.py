@@ -5,7 +5,7 @@ import os
 import secrets
 import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeAlias
 
@@ -17,6 +17,13 @@ def as_path(name: str, value: object) -> Path:
     if not isinstance(value, str | os.PathLike):
         raise TypeError(f"{name} must be a str or a path, got {type(value).__name__}")
     return Path(os.fsdecode(value))
+
+
+def refuse_irregular(path: Path) -> None:
+    """Raise an OSError if `path` is a folder, a pipe or a device."""
+    if path.exists() and not path.is_file():
+        code = errno.EISDIR if path.is_dir() else errno.EINVAL
+        raise OSError(code, "Not a regular file", str(path))
 
 
 def write_atomically(
@@ -45,10 +52,8 @@ def drafted(path: Path, *, replace: bool) -> Iterator[Path]:
     So nothing unfinished ever has that name, however the program ends. A symbolic link is
     followed. Without `replace`, a file that is at `path` by then gives a FileExistsError.
     """
+    refuse_irregular(path)
     target = Path(os.path.realpath(path))
-    if target.exists() and not target.is_file():
-        code = errno.EISDIR if target.is_dir() else errno.EINVAL
-        raise OSError(code, "Not a regular file", str(path))
     draft = target.with_name(f".hadawm-{secrets.token_hex(8)}.tmp")
     try:
         yield draft
@@ -59,7 +64,16 @@ def drafted(path: Path, *, replace: bool) -> Iterator[Path]:
     except OSError as error:
         raise OSError(error.errno, error.strerror or str(error), str(path)) from error
     finally:
-        if draft.exists():
+        _discard(draft)
+
+
+def _discard(draft: Path) -> None:
+    """Delete a draft if there is one. A failure here must not hide the error that led to it."""
+    with suppress(OSError):
+        try:
+            draft.unlink()
+        except PermissionError:  # Windows deletes no read-only file.
+            draft.chmod(stat.S_IREAD | stat.S_IWRITE)
             draft.unlink()
 
 

@@ -1,11 +1,13 @@
 """What a command says: results on standard output, and everything else on standard error."""
 
+import errno
 import json
 import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TextIO
 
 from hadawm._base.progress import write_line
 from hadawm._base.text import printable
@@ -34,10 +36,10 @@ def show(outcome: Outcome, *, as_json: bool) -> int:
     if as_json:
         notes = {"notes": outcome.notes} if outcome.notes else {}
         record = {"ok": outcome.status == OK} | outcome.fields | notes
-        write_line(json.dumps(record, default=str), sys.stdout)
+        _write(json.dumps(record, default=str), sys.stdout)
     else:
         for line in outcome.lines:
-            write_line(printable(line), sys.stdout)
+            _write(printable(line), sys.stdout)
     for problem in outcome.problems:
         complain(problem)
     return outcome.status
@@ -45,7 +47,7 @@ def show(outcome: Outcome, *, as_json: bool) -> int:
 
 def complain(line: str) -> None:
     """Print an error or a warning."""
-    write_line(f"hadawm: {printable(line)}", sys.stderr)
+    _write(f"hadawm: {printable(line)}", sys.stderr)
 
 
 def listed(names: Sequence[object]) -> str:
@@ -57,3 +59,19 @@ def listed(names: Sequence[object]) -> str:
 def finite(number: float) -> float | None:
     """Return a number as JSON can hold it."""
     return number if math.isfinite(number) else None
+
+
+@contextmanager
+def noticing_closed_pipes() -> Iterator[None]:
+    """Raise BrokenPipeError on every system if a stream's reader is gone. Windows says EINVAL."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno == errno.EINVAL:
+            raise BrokenPipeError(errno.EPIPE, "Broken pipe") from error
+        raise
+
+
+def _write(line: str, stream: TextIO | None) -> None:
+    with noticing_closed_pipes():
+        write_line(line, stream)

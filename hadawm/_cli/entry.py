@@ -6,10 +6,10 @@ import signal
 import sys
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from typing import NoReturn
 
-from hadawm._cli.console import FAILED, complain
+from hadawm._cli.console import FAILED, complain, noticing_closed_pipes
 from hadawm._cli.parser import parse
 
 # What a shell reports for a program that SIGINT, SIGPIPE or SIGTERM ended.
@@ -26,8 +26,19 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # A name may be in any script.
     try:
+        return _parse_and_run(argv)
+    except BrokenPipeError:
+        _silence_closed_streams()
+        return _PIPE_CLOSED
+
+
+def _parse_and_run(argv: Sequence[str] | None) -> int:
+    try:
         options = parse(argv)
     except SystemExit as stop:
+        with noticing_closed_pipes():
+            for stream in filter(None, (sys.stdout, sys.stderr)):
+                stream.flush()  # The help or a usage error may still be in the buffer.
         return int(stop.code or 0)
     try:
         with _catching_sigterm() if options.owns_process else nullcontext():
@@ -40,13 +51,19 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         complain("interrupted")
         return _INTERRUPTED
-    except BrokenPipeError:
-        # Python flushes standard output as it exits, which would fail again and print an error.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return _PIPE_CLOSED
     except ImportError as error:  # from a broken installation
         complain(str(error))
         return FAILED
+
+
+def _silence_closed_streams() -> None:
+    """Keep Python's own flush, as it exits, from failing again and printing an error."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            with suppress(io.UnsupportedOperation):  # A host program's stream may be no file.
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 @contextmanager

@@ -1,4 +1,7 @@
+import errno
 import os
+import stat
+from pathlib import Path
 
 import pytest
 
@@ -47,3 +50,26 @@ def test_a_new_file_takes_no_name_that_is_taken(tmp_path, monkeypatch, has_links
     with pytest.raises(FileExistsError, match="file'"):
         write_atomically(tmp_path / "file", b"second", replace=False)
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"first"]
+
+
+def test_a_read_only_file_that_cannot_be_replaced_is_named_and_leaves_no_litter(
+    tmp_path, monkeypatch
+):
+    def as_on_windows(action):
+        def act(*paths):
+            if not Path(paths[-1]).stat().st_mode & stat.S_IWRITE:
+                raise PermissionError(errno.EACCES, "Access is denied", str(paths[0]))
+            action(*paths)
+
+        return act
+
+    path = tmp_path / "kept.png"
+    path.write_bytes(b"old")
+    path.chmod(stat.S_IREAD)
+    if os.name != "nt":
+        for name in ("replace", "unlink"):
+            monkeypatch.setattr(Path, name, as_on_windows(getattr(Path, name)))
+    with pytest.raises(PermissionError) as caught:
+        write_atomically(path, b"new")
+    assert caught.value.filename == str(path)
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]

@@ -114,7 +114,6 @@ def test_the_program_says_once_why_it_waits(monkeypatch, capsys, is_kept, words)
     assert warning == "hadawm: with --frame 1"
 
 
-@pytest.mark.skipif(os.name == "nt", reason="Windows reports a closed pipe differently")
 def test_a_closed_pipe_ends_the_run_quietly(run, monkeypatch):
     reader, writer = os.pipe()
     os.close(reader)

@@ -1,6 +1,10 @@
 """What differs on Windows, simulated: its name in ``sys.platform``, and its network drives."""
 
+import contextlib
+import errno
+import io
 import os
+import subprocess
 import sys
 from pathlib import Path
 from types import SimpleNamespace
@@ -68,3 +72,28 @@ def test_a_drive_that_numbers_every_file_0(run, covers, monkeypatch):
 def test_no_more_processes_are_asked_for_than_python_allows(windows, monkeypatch, jobs, count):
     monkeypatch.setattr(processes, "ProcessPoolExecutor", lambda workers, *_: workers)
     assert processes.process_pool(jobs) == count
+
+
+@pytest.mark.parametrize("line", [f"verify photo.png {MARK}", "logo --text A -o a.png", "--help"])
+def test_a_closed_pipe_is_an_invalid_argument_and_ends_the_command_quietly(run, logo, line):
+    class ClosedPipe(io.StringIO):
+        def flush(self):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    with contextlib.redirect_stdout(ClosedPipe()):
+        result = run(line)
+    assert (result.status, result.err) == (141, "")
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize("line", ["logo --text A -o a.png", "--help"])
+def test_a_real_closed_pipe_on_this_system(run, line):
+    reader, writer = os.pipe()
+    os.close(reader)
+    settings = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2]), "PYTHONUNBUFFERED": ""}
+    command = [sys.executable, "-m", "hadawm", *line.split()]
+    with os.fdopen(writer, "wb") as pipe:
+        result = subprocess.run(
+            command, stdout=pipe, stderr=subprocess.PIPE, env=settings, check=False
+        )
+    assert (result.returncode, result.stderr) == (141, b"")
