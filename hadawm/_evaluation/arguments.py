@@ -11,7 +11,7 @@ import numpy as np
 
 from hadawm._base.images import Image, ImageLike, as_array
 from hadawm._base.watermarks import as_watermark
-from hadawm._evaluation.marks import LogoMark, MessageMark, Watermarker
+from hadawm._evaluation.marks import LogoWatermarker, MessageWatermarker, Watermarker
 from hadawm._evaluation.trials import COLUMNS, Metric, Unreadable, describe, yielding_columns
 from hadawm._logo.key import Key, make_key
 from hadawm._logo.marking import as_fitting
@@ -85,7 +85,9 @@ def _logo_marks(
     marks: dict[str, Watermarker] = {}
     for name, entry in _named_keys(Ordering() if keys is None else keys).items():
         key = entry if isinstance(entry, Key) else make_key(bits, scheme=entry, rng=generator)
-        marks[name] = LogoMark(as_fitting(bits, key), key, is_cautious=is_cautious(bits, key))
+        marks[name] = LogoWatermarker(
+            as_fitting(bits, key), key, is_cautious=is_cautious(bits, key)
+        )
     return marks
 
 
@@ -99,14 +101,14 @@ def _named_keys(keys: Any) -> dict[str, Any]:
         if isinstance(entry, Key) and entry.anchor is not None:
             name += " with anchor"
         seen[name] += 1
-        named[name if seen[name] == 1 else f"{name} #{seen[name]}"] = entry
+        named[_numbered(name, seen[name])] = entry
     return named
 
 
-def _message_mark(message: Any, secret: Any, psnr: float) -> MessageMark:
+def _message_mark(message: Any, secret: Any, psnr: float) -> MessageWatermarker:
     if message is None or secret is None:
         raise ValueError("message and secret go together, got only one of them")
-    mark = MessageMark(message, secret, {"psnr": psnr})
+    mark = MessageWatermarker(message, secret, {"psnr": psnr})
     # Try the mark once, so that a bad argument raises here, and does not fail in every record.
     mark.embed(np.full((512, 512), 128, np.uint8))
     return mark
@@ -147,23 +149,39 @@ def _as_named(name: str, value: object, entries: str) -> dict[str, Any]:
 
 
 def as_attacks(attacks: Any) -> dict[str, Attack]:
-    """Return the attacks by name, with each suite spelled out."""
+    """Return the attacks by name, with each suite spelled out, and repeats numbered."""
     if isinstance(attacks, Mapping):
         chosen = {str(name): _attack(entry) for name, entry in attacks.items()}
     else:
-        chosen = {}
-        is_many = isinstance(attacks, Iterable) and not isinstance(attacks, str)
-        for entry in attacks if is_many else [attacks]:
-            for attack in suite(entry).values() if _is_suite(entry) else [entry]:
-                found = _attack(attack)
-                if chosen.setdefault(found.name, found) != found:
-                    raise ValueError(
-                        f"attacks must have different names, got two called {found.name!r}; "
-                        "pass a dict to name them"
-                    )
+        chosen = _named_attacks(attacks)
     if not chosen:
         raise ValueError('attacks must not be empty; the attack called "none" changes nothing')
     return chosen
+
+
+def _named_attacks(attacks: Any) -> dict[str, Attack]:
+    """Name each attack after itself. One that is listed again, or whose suite is, gets a number.
+
+    Suites overlap with each other and with attacks listed singly, and that is no repeat.
+    """
+    named: dict[str, Attack] = {}
+    seen = Counter[tuple[str | None, str]]()
+    is_many = isinstance(attacks, Iterable) and not isinstance(attacks, str)
+    for entry in attacks if is_many else [attacks]:
+        origin = entry if _is_suite(entry) else None
+        for attack in suite(origin).values() if origin else [_attack(entry)]:
+            seen[origin, attack.name] += 1
+            name = _numbered(attack.name, seen[origin, attack.name])
+            if named.setdefault(name, attack) != attack or named[attack.name] != attack:
+                raise ValueError(
+                    f"attacks must have different names, got two called {attack.name!r}; "
+                    "pass a dict to name them"
+                )
+    return named
+
+
+def _numbered(name: str, count: int) -> str:
+    return name if count == 1 else f"{name} #{count}"
 
 
 def _is_suite(entry: object) -> bool:

@@ -12,8 +12,14 @@ from typing import Any
 
 import numpy as np
 
+from hadawm._schemes import STDM
+
 _BYTES = 4  # enough to notice a change, and short enough to stand in every line of a log
 _PLAIN = type(None), bool, int, float, complex, str, bytes
+# Logs keep their digests from release to release. So a class that has been renamed counts under its
+# first name, and a setting that was added later counts only if it is not at its default.
+_FIRST_NAMES = {"LogoWatermarker": "LogoMark", "MessageWatermarker": "MessageMark"}
+_LATER_SETTINGS = {STDM: {"stretch": False}}
 
 
 def digest(value: object) -> str:
@@ -38,7 +44,7 @@ class _Walk:
             return hashlib.sha256(repr(value).encode()).digest()
         if id(value) not in self._known:
             self._known[id(value)] = value, b"an object that contains itself"
-            total = hashlib.sha256(type(value).__qualname__.encode())
+            total = hashlib.sha256(_name(type(value)).encode())
             if isinstance(value, np.ndarray) and not value.dtype.hasobject:
                 total.update(f"{value.dtype}{value.shape}".encode() + value.tobytes())
             else:
@@ -59,15 +65,24 @@ class _Walk:
         elif isinstance(value, CodeType):
             yield value.co_code, value.co_names, value.co_consts
         elif isinstance(value, type | FunctionType):
-            yield value.__qualname__
+            yield _name(value)
             # This library's own code is left out. It keeps its results from release to release, so
             # a log can be resumed after an upgrade.
-            if str(value.__module__).partition(".")[0] != "hadawm":
+            if not _is_ours(value):
                 yield from _members(value) if isinstance(value, type) else _definition(value)
         elif (inner := _wrapped_function(value)) is not None:
             yield inner
         else:
             yield type(value), _state(value)
+
+
+def _is_ours(definition: type | FunctionType) -> bool:
+    return str(definition.__module__).partition(".")[0] == "hadawm"
+
+
+def _name(definition: type | FunctionType) -> str:
+    name = definition.__qualname__
+    return _FIRST_NAMES.get(name, name) if _is_ours(definition) else name
 
 
 def _members(kind: type) -> Iterator[object]:
@@ -131,12 +146,15 @@ def _state(value: Any) -> object:
     if isinstance(recipe, str):
         return recipe
     parts = [list(part) if isinstance(part, Iterator) else part for part in recipe[1:]]
-    return [_uncached(part, type(value)) if type(part) is dict else part for part in parts]
+    return [_settings(part, type(value)) if type(part) is dict else part for part in parts]
 
 
-def _uncached(attributes: dict[Any, object], kind: type) -> dict[Any, object]:
+def _settings(attributes: dict[Any, object], kind: type) -> dict[Any, object]:
+    """Return an object's attributes, without its caches and the defaults of later settings."""
+    later = next((each for base, each in _LATER_SETTINGS.items() if issubclass(kind, base)), {})
     return {
         name: value
         for name, value in attributes.items()
         if not isinstance(getattr(kind, str(name), None), functools.cached_property)
+        and not (name in later and value is later[name])
     }

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sized
 from concurrent.futures import Executor
 from contextlib import closing
 from typing import Any, TypeAlias
 
+from hadawm._base.caller import warn
 from hadawm._base.checks import Seed, as_flag, as_generator, as_real
 from hadawm._base.files import PathLike, as_path
 from hadawm._base.images import ImageLike
 from hadawm._base.tasks import run_tasks
+from hadawm._base.text import printable
 from hadawm._evaluation.arguments import as_attacks, as_marks, as_metrics, named_images, taken
 from hadawm._evaluation.log import Log
-from hadawm._evaluation.marks import LogoMark, Watermarker
+from hadawm._evaluation.marks import LogoWatermarker, Watermarker
 from hadawm._evaluation.trials import Metric, Plan, Record, Trial, run
 from hadawm._logo.key import Key
 from hadawm._logo.verification import CAUTIOUS_TEST
@@ -63,16 +64,19 @@ def evaluate(
     marks : mapping of str to Watermarker, optional
         Other methods, anyone's, by name. They need neither a watermark nor a message.
     metrics : mapping of str to callable, optional
-        More columns, by name: each is ``f(cover, marked) -> float``.
+        More columns, by name: each is ``f(cover, marked) -> float``. One that has an argument
+        called ``data_range`` is given the images' white.
     attacks : str, Attack, or an iterable or mapping of them
-        Attacks, their names, or any name that :func:`hadawm.attacks.suite` takes.
+        Attacks, their names, or any name that :func:`hadawm.attacks.suite` takes. An attack or
+        a suite that is listed again is run again, with other random numbers, under names such as
+        ``"noise-10 #2"``.
     controls : bool
         Whether each record is followed by a twin in which the *unmarked* cover meets the same
         attack and the same reader. That shows false alarms, and gives :func:`hadawm.plot.roc`
         and :func:`hadawm.metrics.tpr_at_fpr` their scores. The marked records do not change.
     data_range : float, optional
         The value of white in every image, as in :func:`embed`. Attacks scale with it. `marks`
-        and `metrics` get the values as they are.
+        and `metrics` get the pixels as they are.
     rng : int or numpy.random.Generator, optional
         Seeds new keys and the attacks. The records do not depend on `executor`.
     log : str or os.PathLike, optional
@@ -121,8 +125,8 @@ def evaluate(
     TypeError, ValueError
         If there is nothing to embed, the watermark does not fit a key, the message or its
         secret is not valid, a mark lacks a method, two marks or columns share a name, or an
-        attack's name is unknown. The last lists the valid names. Also if `log` holds anything
-        but the beginning of this experiment; the file is then left as it is.
+        attack's name is unknown. The last lists the valid names. Also if `log` is damaged, or
+        holds anything but the beginning of this experiment; the file is then left as it is.
 
     Warns
     -----
@@ -145,11 +149,13 @@ def evaluate(
     generator = as_generator(journal.seed() if rng is None and journal is not None else rng)
     seed = int(generator.integers(2**63))
     methods = as_marks(watermark, keys, message, secret, psnr, marks, generator)
-    logos = {name: mark for name, mark in methods.items() if isinstance(mark, LogoMark)}
+    logos = {name: mark for name, mark in methods.items() if isinstance(mark, LogoWatermarker)}
     if cautious := [repr(name) for name, mark in logos.items() if mark.is_cautious]:
-        warnings.warn(f"for {', '.join(cautious)}: {CAUTIOUS_TEST}", stacklevel=2)
+        warn(f"for {', '.join(cautious)}: {CAUTIOUS_TEST}")
 
     plan = Plan(chosen, measures, data_range, controls, seed)
+    if journal is not None:
+        plan = journal.resume(plan, methods)
     trials: Iterable[Trial] = (
         Trial(position, image_name, source, mark_name, mark, plan)
         for position, (image_name, source) in enumerate(taken(named_images(images)))
@@ -157,8 +163,9 @@ def evaluate(
     )
     total = len(images) * len(methods) if isinstance(images, Sized) else None
     if journal is not None:
-        trials = journal.unfinished(trials, _arguments(plan, methods))
-        total = total and max(0, total - len(journal) // (len(chosen) * (1 + controls)))
+        trials = journal.unfinished(trials)
+        lines_per_trial = len(plan.attacks) * (1 + controls)
+        total = total and max(0, total - journal.count_lines() // lines_per_trial)
     records: list[Record] = []
     results = run_tasks(run, trials, executor=executor, total=total, progress=progress, unit="mark")
     with closing(results):  # If the log fails, this cancels the trials that are under way.
@@ -168,20 +175,8 @@ def evaluate(
                 journal.add(finished)
     records = _with_all_columns(records if journal is None else journal.records + records)
     if failures := _failures(records):
-        warnings.warn(failures, stacklevel=2)
+        warn(failures)
     return records
-
-
-def _arguments(plan: Plan, methods: dict[str, Watermarker]) -> dict[str, object]:
-    """Return all that the records depend on, apart from the images, under the user's names."""
-    return {
-        "rng": plan.seed,
-        "marks": methods,
-        "attacks": plan.attacks,
-        "metrics": plan.metrics,
-        "controls": plan.controls,
-        "data_range": plan.data_range,
-    }
 
 
 def _with_all_columns(records: list[Record]) -> list[Record]:
@@ -211,6 +206,6 @@ def _failures(records: list[Record]) -> str | None:
         "or read counts as not present. See the column 'error'."
     ) + "".join(
         f"\n  {1 + len(others)} like this, first with mark {first['mark']!r}, image "
-        f"{first['image']!r} and attack {first['attack']!r}: {first['error']}"
+        f"{first['image']!r} and attack {first['attack']!r}: {printable(first['error'])}"
         for first, *others in by_type.values()
     )

@@ -72,7 +72,7 @@ class Watermarker(Protocol):
 
 
 @dataclass(frozen=True)
-class LogoMark:
+class LogoWatermarker:
     """A watermark under a key."""
 
     watermark: NDArray[np.bool_]
@@ -95,7 +95,7 @@ class LogoMark:
 
 
 @dataclass(frozen=True)
-class MessageMark:
+class MessageWatermarker:
     """A message under a secret. `options` are keywords of `embed_message`."""
 
     message: str | bytes

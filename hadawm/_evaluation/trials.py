@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import copy
+import functools
+import inspect
 import math
 import numbers
 import zlib
@@ -15,9 +17,8 @@ import numpy as np
 from hadawm import io, metrics
 from hadawm._base.checks import as_flag
 from hadawm._base.images import Image, as_array, as_cover, as_suspect
-from hadawm._evaluation.marks import VERDICT, LogoMark, MessageMark, Watermarker
-from hadawm._evaluation.ranges import attacked
-from hadawm.attacks import Attack
+from hadawm._evaluation.marks import VERDICT, LogoWatermarker, MessageWatermarker, Watermarker
+from hadawm.attacks import Attack, Chain
 
 Record: TypeAlias = dict[str, Any]
 Metric: TypeAlias = Callable[[Image, Image], float]
@@ -96,12 +97,14 @@ def run(trial: Trial) -> list[Record]:
         found: Record = {}
         try:
             # Seeded by image and attack alone, so every mark and control meets the same noise.
-            seed = trial.plan.seed, trial.position, zlib.crc32(name.encode())
-            suspect = attacked(image, white, trial.plan.attacks[name], np.random.default_rng(seed))
+            seed = trial.plan.seed, trial.position, zlib.crc32(name.encode(errors="surrogatepass"))
+            # As a chain, an attack takes data_range even if its class has its own __call__.
+            attack = Chain([trial.plan.attacks[name]])
+            suspect = attack(image, rng=np.random.default_rng(seed), data_range=white)
             if suspect.shape == cover.shape:
                 found["attacked_psnr"] = metrics.psnr(cover, suspect, data_range=white)
             reading = mark.read(suspect)
-            is_own = isinstance(mark, LogoMark | MessageMark)
+            is_own = isinstance(mark, LogoWatermarker | MessageWatermarker)
             return found | (dict(reading) if is_own else _checked_reading(reading, trial))
         except Exception as error:
             return found | {"error": describe(error)}
@@ -122,9 +125,26 @@ def describe(error: Exception) -> str:
     return f"{type(error).__name__}: {error}"
 
 
+def needs_white(metric: Metric, data_range: float | None) -> bool:
+    """Tell whether to give a metric the images' white, as its argument ``data_range``.
+
+    A value that `functools.partial` has bound is kept. So is a number that is the metric's
+    default, unless the call of `evaluate` names a `data_range`.
+    """
+    if isinstance(metric, functools.partial) and "data_range" in metric.keywords:
+        return False
+    try:
+        default = inspect.signature(metric).parameters["data_range"].default
+        # A decorator may show the signature of the function inside it, and not take all of that.
+        inspect.signature(metric, follow_wrapped=False).bind(None, None, data_range=None)
+    except (KeyError, TypeError, ValueError):
+        return False
+    return data_range is not None or default is None or default is inspect.Parameter.empty
+
+
 def _own_copy(mark: Watermarker, white: float) -> Watermarker:
     """Return the mark for one picture, so that what it stores on itself reaches no other."""
-    if isinstance(mark, LogoMark | MessageMark):
+    if isinstance(mark, LogoWatermarker | MessageWatermarker):
         return replace(mark, data_range=white)
     try:
         return copy.copy(mark)
@@ -139,7 +159,8 @@ def _scores(cover: Image, marked: Image, white: float, trial: Trial) -> Record:
     }
     for name, metric in trial.plan.metrics.items():
         try:
-            scores[name] = _as_score(metric(cover.copy(), marked.copy()))
+            options = {"data_range": white} if needs_white(metric, trial.plan.data_range) else {}
+            scores[name] = _as_score(metric(cover.copy(), marked.copy(), **options))
         except Exception as error:
             scores.setdefault("error", f"{describe(error)} (in metrics[{name!r}])")
     return scores

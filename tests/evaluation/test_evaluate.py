@@ -1,3 +1,4 @@
+import functools
 import io
 import math
 from concurrent.futures import ThreadPoolExecutor
@@ -177,7 +178,89 @@ def test_data_of_another_range_fares_as_the_full_range_does(dtype, white):
 def test_narrow_data_gets_one_warning_that_names_the_cure():
     with pytest.warns(UserWarning, match="data_range=4095") as caught:
         hadawm.evaluate([photo((48, 48), "u2") // 16], LOGO, attacks="none")
-    assert len(caught) == 1
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+def showing_the_signature_of(function):
+    return functools.wraps(function)(lambda a, b: 0)
+
+
+@pytest.mark.parametrize(
+    ("metric", "with_a_range", "without"),
+    [
+        (lambda a, b, *, data_range=None: data_range, 60000, 65535),
+        (lambda a, b, data_range: data_range, 60000, 65535),
+        (lambda a, b, data_range=1: data_range, 60000, 1),
+        (functools.partial(lambda a, b, data_range: data_range, data_range=7), 7, 7),
+        (lambda a, b, **others: len(others), 0, 0),
+        (showing_the_signature_of(metrics.psnr), 0, 0),
+    ],
+)
+def test_a_metric_that_takes_a_data_range_gets_it(metric, with_a_range, without):
+    for data_range, expected in ((60000, with_a_range), (None, without)):
+        options = {"metrics": {"own": metric}, "attacks": "none", "data_range": data_range}
+        assert hadawm.evaluate(COVERS[1:], LOGO, **options)[0]["own"] == expected
+
+
+def test_the_librarys_metrics_measure_twelve_bits_as_such():
+    options = {"metrics": {"own": metrics.psnr}, "attacks": "none", "data_range": 4095}
+    (record,) = hadawm.evaluate([COVERS[1] // 16], LOGO, **options)
+    assert record["own"] == record["psnr"] < 60
+
+
+def test_a_repeated_attack_is_drawn_anew():
+    def run(count):
+        return hadawm.evaluate(COVERS[:1], LOGO, attacks=[attacks.Noise(10)] * count, rng=0)
+
+    records = run(10)
+    assert [record["attack"] for record in records[:3]] == [
+        "noise-10",
+        "noise-10 #2",
+        "noise-10 #3",
+    ]
+    assert len({record["attacked_psnr"] for record in records}) == 10
+    assert records[:1] == run(1)
+
+
+@pytest.mark.parametrize(
+    ("chosen", "count"),
+    [
+        (["noise-8", attacks.Noise(8)], 2),
+        (["paper", "paper"], 10),
+        (["paper", "jpeg-90"], 5),
+        (["jpeg-90", "paper", "jpeg-90"], 6),
+        (["classic", "standard"], len(attacks.suite("classic") | attacks.suite("standard"))),
+    ],
+)
+@expects_errors
+def test_suites_may_overlap_and_only_repeats_are_numbered(chosen, count):
+    names = [record["attack"] for record in hadawm.evaluate([None], LOGO, attacks=chosen)]
+    assert len(names) == len(set(names)) == count
+
+
+def test_any_text_is_a_name(tmp_path):
+    name = "caf\udce9\x1b[2J"
+    options = {"keys": {name: QIM()}, "attacks": {name: "none"}, "log": tmp_path / "run.jsonl"}
+    for _ in range(2):
+        (record,) = hadawm.evaluate({name: COVERS[0]}, LOGO, **options)
+        assert (record["attack"], record["present"], record["error"]) == (name, True, None)
+
+
+def test_the_warning_of_errors_cannot_steer_a_terminal():
+    def fail(image, rng):
+        raise ValueError("\x1b[2J\udce9")
+
+    with pytest.warns(UserWarning, match=r"ValueError: \\x1b\[2J\\udce9$"):
+        hadawm.evaluate(COVERS[:1], LOGO, attacks=attacks.Custom(fail))
+
+
+def test_an_attack_with_its_own_call_keeps_working():
+    class Own(attacks.Identity):
+        def __call__(self, image, *, rng=None):
+            return np.zeros_like(image)
+
+    (record,) = hadawm.evaluate([COVERS[1] // 16], LOGO, attacks=Own(), data_range=4095)
+    assert (record["error"], record["attacked_psnr"] < 10) == (None, True)
 
 
 @pytest.mark.parametrize(
@@ -187,6 +270,7 @@ def test_narrow_data_gets_one_warning_that_names_the_cure():
         ({"attacks": []}, ValueError, "must not be empty"),
         ({"attacks": np.flipud}, TypeError, "attacks.Custom"),
         ({"attacks": ["none", attacks.JPEG(5).named("none")]}, ValueError, "different names"),
+        ({"attacks": ["none", "none", attacks.JPEG(5).named("none")]}, ValueError, "different"),
         ({"images": COVERS[1]}, TypeError, "single image in a list"),
         ({"images": "folder"}, TypeError, "iterable of images"),
         ({"watermark": None}, ValueError, "neither"),

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import threading
+import tracemalloc
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,7 +15,9 @@ import pytest
 
 import hadawm
 from hadawm import QIM, attacks, metrics
+from hadawm._evaluation import lines
 from hadawm._evaluation.digests import digest
+from tests.evaluation import golden
 from tests.evaluation.own import LowBit, Sign, largest_change
 from tests.evaluation.test_marks import method
 from tests.samples import logo, photo
@@ -152,7 +155,7 @@ def test_a_file_that_has_changed_is_another_image(log, tmp_path):
         (lambda lines: [lines[0], lines[1][:40], *lines[2:]], "damaged.*line 2"),
         (lambda lines: lines[4:], "missing, repeated or out of order"),
         (lambda lines: [lines[0], *lines[:1], *lines[2:]], "missing, repeated or out of order"),
-        (lambda lines: [lines[0].replace('"version": 1', '"version": 2')], "newer release"),
+        (lambda lines: [lines[0].replace('"version": 2', '"version": 3')], "newer release"),
     ],
 )
 def test_any_other_file_is_refused_and_left_alone(log, edit, words):
@@ -161,6 +164,138 @@ def test_any_other_file_is_refused_and_left_alone(log, edit, words):
     with pytest.raises(ValueError, match=words):
         hadawm.evaluate(**CALL, log=log)
     assert log.read_text() == text
+
+
+SMALL = {"images": [COVERS["é"]], "marks": {"low": LowBit()}, "attacks": "none", "controls": True}
+
+
+def outcomes_of_changed_bytes(call, log, text, end):
+    """Yield the records, or the error, for a change of each byte of a log up to `end`."""
+    rng = np.random.default_rng(0)
+    for place in range(end):
+        byte = rng.choice([text[place] ^ 1, text[place] ^ 1, rng.integers(256)])
+        log.write_bytes(changed := text[:place] + bytes([byte]) + text[place + 1 :])
+        try:
+            yield hadawm.evaluate(**call, log=log)
+        except ValueError as error:
+            yield error
+            assert log.read_bytes() == changed
+
+
+def test_no_changed_byte_changes_a_record(log):
+    whole = hadawm.evaluate(**SMALL, log=log)
+    text = log.read_bytes()
+    for outcome in outcomes_of_changed_bytes(SMALL, log, text, len(text)):
+        assert outcome == whole or str(outcome).startswith("the log ")
+
+
+def test_a_line_cannot_escape_its_check_as_one_of_version_1(log):
+    hadawm.evaluate(**SMALL, log=log)
+    log.write_text(log.read_text().replace('"version": 2', '"version": 1'))
+    with pytest.raises(ValueError, match="is damaged"):
+        hadawm.evaluate(**SMALL, log=log)
+
+
+def test_a_changed_verdict_is_refused(log):
+    hadawm.evaluate(**SMALL, log=log)
+    log.write_text(log.read_text().replace('"present": false', '"present": true'))
+    with pytest.raises(ValueError, match=r"is damaged.*line 2"):
+        hadawm.evaluate(**SMALL, log=log)
+
+
+def test_an_editor_may_change_line_ends_and_spaces(log):
+    whole = hadawm.evaluate(**SMALL, log=log)
+    text = log.read_bytes().replace(b"\n", b"\r\n").replace(b'": ', b'":')
+    log.write_bytes(text := b"\xef\xbb\xbf" + text)
+    assert hadawm.evaluate(**SMALL, log=log) == whole
+    assert log.read_bytes() == text
+
+
+@pytest.mark.parametrize("opening", [b"", b"{", b'{"_log": {"version": 2, '])
+def test_a_large_wrong_file_is_refused_in_little_memory(log, opening, monkeypatch):
+    monkeypatch.setattr(lines, "_LONGEST_LINE", 4 << 20)
+    log.write_bytes(opening + bytes(8 << 20))
+    evaluate = hadawm.evaluate
+    tracemalloc.start()
+    with pytest.raises(ValueError, match="no log of evaluate: see its line 1"):
+        evaluate(**SMALL, log=log)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1 << 20
+
+
+def test_a_long_record_is_kept_and_one_past_the_limit_is_not_written(log, monkeypatch):
+    mark = method(read=lambda image: {"present": True, "blob": bytes(100_000)})
+    call = SMALL | {"marks": {"m": mark}, "log": log}
+    assert hadawm.evaluate(**call) == hadawm.evaluate(**call)
+    log.unlink()
+    monkeypatch.setattr(lines, "_LONGEST_LINE", 100_000)
+    with pytest.raises(ValueError, match="cannot hold a record of more than"):
+        hadawm.evaluate(**call)
+
+
+def test_deep_nesting_is_damage(log):
+    log.write_bytes(b'{"_log": ' + b"[" * 200_000 + b"\n")
+    with pytest.raises(ValueError, match="is damaged"):
+        hadawm.evaluate(**SMALL, log=log)
+
+
+def test_a_folder_is_no_log(tmp_path):
+    with pytest.raises(IsADirectoryError):
+        hadawm.evaluate(**SMALL, log=tmp_path)
+
+
+def golden_log(version, name):
+    folder = Path(__file__).parents[1] / "golden" / "log"
+    return (folder / f"{version}-{name.replace('_', '-')}.jsonl").read_bytes()
+
+
+def verdicts(records):
+    return [[record[name] for name in ("mark", "attack", "present", "ber")] for record in records]
+
+
+@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize(
+    "name", ["schemes", "unseeded", pytest.param("message_and_anchor", marks=pytest.mark.compiled)]
+)
+def test_a_released_log_opens_whole(log, version, name):
+    log.write_bytes(text := golden_log(version, name))
+    records = hadawm.evaluate(**getattr(golden, name)(), log=log)
+    assert log.read_bytes() == text
+    for record, line in zip(records, map(json.loads, text.splitlines()), strict=True):
+        exact = {name: float(form[1]) for name, form in line.pop("_log")["exact"].items()}
+        np.testing.assert_equal(record, line | exact)
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_released_log_that_was_cut_short_goes_on(log, version):
+    text = golden_log(version, "unseeded")
+    kept = b"".join(text.splitlines(keepends=True)[:4])
+    log.write_bytes(text[: len(kept) + 700])
+    records = hadawm.evaluate(**golden.unseeded(), log=log)
+    assert verdicts(records) == verdicts(map(json.loads, text.splitlines()))
+    assert log.read_bytes().startswith(kept + b'{"_log": {"version": 2')
+    assert hadawm.evaluate(**golden.unseeded(), log=log) == records
+
+
+def test_damage_to_version_1_gives_a_clear_error_or_whole_records(log):
+    text, call = golden_log(1, "unseeded"), golden.unseeded()
+    columns = list(json.loads(text.splitlines()[0]))[1:]
+    for outcome in outcomes_of_changed_bytes(call, log, text, text.index(b"\n")):
+        assert str(outcome).startswith("the log ") or list(outcome[0]) == columns
+
+
+def test_version_1_goes_on_without_repeats_and_says_so(log):
+    log.write_bytes(golden_log(1, "repeats").splitlines(keepends=True)[0])
+    with pytest.warns(UserWarning, match="ran a repeated attack once"):
+        records = hadawm.evaluate(**golden.repeats(), log=log)
+    assert verdicts(records) == verdicts(map(json.loads, golden_log(1, "repeats").splitlines()))
+
+
+def test_version_1_is_known_to_have_given_metrics_no_data_range(log):
+    log.write_bytes(golden_log(1, "deep_metric"))
+    with pytest.warns(UserWarning, match="its values of 'own ssim' may be wrong"):
+        assert len(hadawm.evaluate(**golden.deep_metric(), log=log)) == 2
 
 
 def test_a_log_that_cannot_be_written_fails_before_any_work(tmp_path):
