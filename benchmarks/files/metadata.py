@@ -46,6 +46,7 @@ _COVERS = {
     "maker note": r"MakerNotes/.*|ExifIFD:MakerNote.*",
     "SubIFDs": r"SubIFD\d*:.*",
     "video track|timing": r"Track\d+:.*",
+    "export for the web": r"Ducky:Copyright",
     "C2PA": r"(JUMBF|CBOR):.*",
 }
 _PICTURES = r".*:(.*Thumbnail.*|Preview.*|MPImage.*)"
@@ -58,7 +59,7 @@ _OF_THE_SOURCE = (
     r"|YCbCr(SubSampling|Coefficients)|ReferenceBlackWhite|JPEGTables|T[46]Options)"
     r"|PNG:(BitDepth|ColorType|Compression|Filter|Interlace|Palette|Transparency|ProfileName)"
     r"|GIF:(GIFVersion|HasColorMap|ColorResolutionDepth|BitsPerPixel|BackgroundColor|Transp.*)"
-    r"|RIFF:(VP8Version|.*Scale|WebP_Flags|Alpha.*)"
+    r"|Ducky:Quality|RIFF:(VP8Version|.*Scale|WebP_Flags|Alpha.*)"
     r"|QuickTime:(.*Brands?|MinorVersion|Handler.*|MediaData.*|Image(SpatialExtent|PixelDepth)"
     r"|.*ConfigurationVersion|Gen.*|Seq.*|Chroma.*|.*Bit(Depth.*)?|.*Temporal.*|.*FrameRate"
     r"|Constraint.*|MinSpatial.*|Parallelism.*|InitialDelay.*|ColorProfiles|MatrixCoefficients"
@@ -125,7 +126,9 @@ def verdict(source, copies):
         faults = [name for name in tags if re.fullmatch(_PICTURES, name)]
         faults += [name for name in tags if name.endswith(":Orientation") and tags[name] != 1]
         if path.stem.endswith("private"):
-            faults += [name for name in tags if re.match(r".*:GPS|GeoTiff", name)]
+            faults += [
+                name for name in tags if re.match(r".*:(GPS|.*(Lat|Lon|Alt)$)|GeoTiff", name)
+            ]
         else:
             lost = [name for name in wanted if not _kept(name, source, tags, path)]
             faults += [name for name in lost if not _reported(name, report)]
@@ -176,7 +179,7 @@ def _kept(name, source, tags, path):
         return "GeoTiff:GeoTiffVersion" in tags
     if tag == "Comment":  # Several are joined into one.
         return any(str(value) in str(tags[each]) for each in tags if each.endswith(":Comment"))
-    if group == "PNG" and path.suffix != ".png":  # Texts move to EXIF.
+    if group == "Ducky" or (group == "PNG" and path.suffix != ".png"):  # Texts move to EXIF.
         return value in tags.values()
     return tags.get(name) == value
 

@@ -32,14 +32,14 @@ PNG = Format(
     rb"\x89PNG\r\n\x1a\n",
     "BH",
     alpha=True,
-    holds=(*_USUAL, "iptc", "comment", "texts", "colour_chunks"),
+    holds=(*_USUAL, "iptc", "comments", "texts", "colour_chunks"),
 )
 JPEG = Format(
     "JPEG",
     (".jpg", ".jpeg", ".jpe", ".jfif"),
     rb"\xff\xd8\xff",
     longest_side=65500,
-    holds=(*_USUAL, "iptc", "comment"),
+    holds=(*_USUAL, "iptc", "comments"),
 )
 TIFF = Format(
     "TIFF",
@@ -52,7 +52,7 @@ TIFF = Format(
 WEBP = Format("WebP", (".webp",), rb"RIFF....WEBP", alpha=True, longest_side=16383, holds=_USUAL)
 BMP = Format("BMP", (".bmp",), rb"BM.{12}[\x0c-\x7c]\0\0\0", holds=("dpi",))
 GIF = Format(
-    "GIF", (".gif",), rb"GIF8[79]a", longest_side=65535, holds=("profile", "xmp", "comment")
+    "GIF", (".gif",), rb"GIF8[79]a", longest_side=65535, holds=("profile", "xmp", "comments")
 )
 PNM = Format("PNM", (".pnm", ".ppm", ".pgm", ".pbm"), rb"P[1-6f]\s", "BH")
 # These two share a container. Under its general brands, the list that follows tells them apart.

@@ -16,7 +16,7 @@ from hadawm._base.files import write_atomically
 from hadawm._base.images import Image, ImageLike, as_array, as_image, channels, colour_channels
 from hadawm.io._codecs import codec
 from hadawm.io._fitting import fitted, with_no_data
-from hadawm.io._formats import BY_SUFFIX, GIF, JPEG, TIFF, WEBP, format_of_name
+from hadawm.io._formats import BY_SUFFIX, GIF, JPEG, PNM, TIFF, WEBP, Format, format_of_name
 from hadawm.io._metadata.losses import Note
 from hadawm.io._metadata.record import Metadata, describing, held_by
 from hadawm.io._orientation import View, upright
@@ -56,7 +56,8 @@ def write_image(
         From 1 to 100, for JPEG and WebP only. Without it, WebP is lossless, and JPEG has the
         quality of `like` if that is a JPEG, or else 95.
     gps : bool, default True
-        False leaves out the position: GPS in EXIF and XMP, and a GeoTIFF's georeferencing.
+        False leaves out the position: GPS in EXIF, coordinates in XMP and PNG text, and a
+        GeoTIFF's georeferencing. The names of places stay.
     report : callable, optional
         Once the file is written, it is called with a phrase for each part of `like` that the
         copy lacks, and for each conversion.
@@ -188,6 +189,9 @@ class _Copy:
         metadata, note, format_ = source.metadata(index), self._notes.append, self.format
         if format_ is JPEG:
             self._notes += metadata.jpeg_notes
+        if metadata.packing and not _stays_compact(image, source.format, format_):
+            depth = f"{8 * image.itemsize} bits for each channel"
+            note(f"converted {metadata.packing} to {depth}, which can make the file much larger")
         turned, orientation = source.turns(index, image)
         if metadata.no_data:
             image, metadata = with_no_data(image, metadata, source.stored(index), turned, note)
@@ -202,6 +206,14 @@ class _Copy:
         moved = turned != 1 or metadata.turned or image.shape[1::-1] != source.size(index)
         view = View(image.shape[0], image.shape[1], orientation, turned >= 5, moved)
         return image, describing(metadata, view, gps=self._gps, note=note)
+
+
+def _stays_compact(image: Image, source: Format, target: Format) -> bool:
+    """Tell whether the copy of a source with few bits or a palette needs no notice of its size.
+
+    GIF has a palette itself. PBM has no compression, so its two tones take little more elsewhere.
+    """
+    return target is GIF or (source is PNM and bool(np.isin(image, (0, 255)).all()))
 
 
 def _write_to(file: BinaryIO, data: bytes, *, replace: bool) -> None:

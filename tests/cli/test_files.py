@@ -230,3 +230,10 @@ def test_each_file_gets_each_of_the_library_s_warnings_once(run, pages, monkeypa
         for name in ("pages.tif", "photo.png")
         for text in ("one thing", "another")
     ]
+
+
+def test_a_scan_of_one_bit_is_not_widened_in_silence(run, logo):
+    Image.open("photo.png").convert("1").save("scan.tif", compression="group4")
+    result = run(f"embed scan.tif {MARK}")
+    assert result.status == 0
+    assert "converted 1-bit pixels to 8 bits" in result.err

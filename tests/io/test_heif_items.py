@@ -1,12 +1,13 @@
 """HEIF files of several items: the primary one is read, and the others are reported."""
 
+import io
 import struct
 
 import numpy as np
 import pytest
 from PIL.ExifTags import IFD, Base
 
-from tests.io.samples import opened, oriented, photo
+from tests.io.samples import opened, oriented, packet, photo, rdf
 from tests.io.test_heif import assert_near, avif, heic
 
 PHOTO = photo((64, 64))
@@ -158,3 +159,55 @@ def test_a_subject_area_does_not_outlast_the_decoder_s_turn(copy, orientation):
     exif[IFD.Exif] = {0x9214: (5, 6)}
     tags = opened(copy(heic(PHOTO, exif=exif.tobytes()), "png")).getexif().get_ifd(IFD.Exif)
     assert bool(tags) == (orientation == 1)
+
+
+NOTICE = packet(' dc:rights="Zoe">')
+XMP_UUID = bytes.fromhex("be7acfcb97a942e89c71999491e3afac")
+
+
+def without_tags_in_its_track(animation):
+    """Return an animation whose EXIF and XMP are only in the items of the file."""
+    at = animation.index(b"meta", animation.index(b"trak"))
+    return animation[:at] + b"free" + animation[at + 4 :]
+
+
+def test_an_animation_keeps_the_xmp_of_the_file_s_items(copy, notes):
+    source = without_tags_in_its_track(avif(PHOTO, ~PHOTO, xmp=NOTICE))
+    assert rdf(copy(source, "png", frame=1)) == rdf(NOTICE)
+    assert notes == ["left out the timing of the animation", "left out 1 of 2 frames"]
+
+
+@pytest.mark.parametrize("frames", [1, 2])
+@pytest.mark.parametrize("encode", [heic, avif])
+def test_xmp_in_a_box_of_its_own_carries_over(copy, notes, encode, frames):
+    boxed = box(b"uuid", XMP_UUID, NOTICE)
+    assert rdf(copy(encode(*[PHOTO] * frames) + boxed, "png", frame=frames - 1)) == rdf(NOTICE)
+    assert not any("uuid" in note or "XMP" in note for note in notes)
+    copy(encode(*[PHOTO] * frames, xmp=packet(' dc:title="Own">')) + boxed, "png", frame=0)
+    assert "left out a second XMP packet" in notes
+
+
+def test_tags_that_name_no_picture_are_those_of_the_file(copy, notes):
+    assert b"Zoe" in copy(container([coded(colours(1, 13)), artist("Zoe")], 1), "png")
+    assert notes == []
+    both = container([coded(colours(1, 13)), artist("Ann"), artist("Zoe")], 1, [(b"cdsc", 3, 1)])
+    assert b"Zoe" in copy(both, "png")
+    assert notes == ["left out a second block of EXIF"]
+
+
+@pytest.mark.parametrize("primary", [0, 1, 2])
+def test_each_frame_of_a_heic_is_described_by_its_own_items(copy, notes, primary):
+    """The first picture in the file has a thumbnail, and the last is turned."""
+    pillow_heif = pytest.importorskip("pillow_heif")
+    heif, file = pillow_heif.HeifFile(), io.BytesIO()
+    for number in range(3):
+        exif = oriented(3 if number == 2 else 1)
+        exif[IFD.Exif] = {0x9214: (5, 6)}
+        added = heif.add_frombytes("RGB", (64, 64), PHOTO.tobytes())
+        added.info |= {"exif": exif.tobytes(), "thumbnails": [32] * (number == 0)}
+    heif.save(file, primary_index=primary, enc_params={"preset": "ultrafast"})
+    for frame, number in enumerate(sorted(range(3), key=lambda number: number != primary)):
+        notes.clear()
+        copy(file.getvalue(), "png", frame=frame)
+        assert ("left out the thumbnail" in notes) == (number == 0)
+        assert any("subject area" in note for note in notes) == (number == 2)

@@ -285,3 +285,24 @@ def test_no_data_is_restored_in_any_format(path, read, copy, notes):
 def test_a_no_data_value_that_may_be_untrue_is_left_out(copy, notes, text, options, image):
     assert no_data_tag(copy(tiff_with((42113, "s", 0, text), **options), "tif", image)) is None
     assert [note.split(",")[0] for note in notes] == ["left out the no-data value"]
+
+
+@pytest.mark.parametrize(
+    ("mode", "format_", "options", "what"),
+    [
+        ("1", "TIFF", {"compression": "group4"}, "1-bit pixels"),
+        ("1", "PNG", {}, "1-bit pixels"),
+        ("1", "BMP", {}, "1-bit pixels"),
+        ("1", "PPM", {}, "1-bit pixels"),
+        ("P", "PNG", {"bits": 4}, "4-bit pixels"),
+        ("P", "PNG", {}, "a palette"),
+        ("P", "TIFF", {}, "a palette"),
+        ("P", "BMP", {}, "a palette"),
+    ],
+)
+def test_pixels_that_take_more_room_in_the_copy(copy, notes, mode, format_, options, what):
+    source = saved(Image.fromarray(noise(3)).convert(mode), format_, **options)
+    copy(source, "gif", noise())
+    assert not any("converted" in note for note in notes)
+    copy(source, "tif", noise())
+    assert notes[-1].startswith(f"converted {what} to 8 bits for each channel, which can make")

@@ -13,9 +13,11 @@ from hadawm.io._orientation import View
 from tests.io.samples import (
     XMP_PREFIX,
     assert_same,
+    chunk,
     noise,
     oriented,
     packet,
+    png,
     rdf,
     segment,
     turned,
@@ -65,6 +67,72 @@ def test_what_only_looks_like_a_property_of_the_picture_stays(read, copy, notes,
     assert notes == []
 
 
+@pytest.mark.parametrize(
+    "name",
+    [
+        "LRFTargetLat",
+        "LRFTargetLon",
+        "LRFTargetAlt",
+        "LRFTargetAbsAlt",
+        "GpsLongtitude",
+        "AbsoluteAltitude",
+        "lat",
+        "decimalLatitude",
+        "verbatimCoordinates",
+        "footprintWKT",
+        "minimumElevationInMeters",
+        "privateRTKInfo",
+        "AltitudeFromTakeOff",
+        "home_lng",
+        "TargetLong",
+        "LatLng",
+        "latlon",
+        "UTMEasting",
+        "geohash",
+        "GeoLocation",
+    ],
+)
+def test_a_position_is_known_by_the_words_of_its_name(copy, name):
+    source = png_with(f' xmlns:maker="any" maker:{name}="40,25N"{RIGHTS}')
+    assert rdf(copy(source, "png", gps=False)) == rdf(packet(RIGHTS))
+    text = png(noise(), 8, extra=chunk(b"tEXt", name.encode() + b"\00040,25N"))
+    assert b"40,25N" in copy(text, "png")
+    assert b"40,25N" not in copy(text, "png", gps=False)
+
+
+def test_a_phone_s_radio_cell_is_a_position(copy):
+    cell = ' xmlns:c="http://developer.sonyericsson.com/cell/1.0/" c:cellid="77" c:lac="12"'
+    assert rdf(copy(png_with(cell + RIGHTS), "png", gps=False)) == rdf(packet(RIGHTS))
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "AltTextAccessibility",
+        "ISOSpeedLatitudeyyy",
+        "CameraElevationAngle",
+        "AutoLateralCA",
+        "Template",
+        "Salon",
+        "LongDescription",
+        "LatestDate",
+        "relation",
+        "GimbalYawDegree",
+        "AuthorsPosition",
+        "City",
+    ],
+)
+def test_a_name_that_only_resembles_a_position_stays(copy, name):
+    description = f"><dc:{name}><rdf:Alt><rdf:li>40</rdf:li></rdf:Alt></dc:{name}>"
+    assert rdf(copy(png_with(description), "png", gps=False)) == rdf(packet(description))
+
+
+def test_a_whole_second_packet_is_reported(copy, notes):
+    source = with_xmp(noise(), "PNG", packet(RIGHTS) + packet(' dc:title="Old">'))
+    assert rdf(copy(source, "png")) == rdf(packet(RIGHTS))
+    assert notes == ["left out a second XMP packet"]
+
+
 def test_an_orientation_is_known_by_its_namespace(read, copy):
     source = png_with(f'><Orientation xmlns="{TIFF}"> 6 </Orientation>')
     assert_same(read(source), turned(noise(), 6))
@@ -76,10 +144,23 @@ def test_an_orientation_is_known_by_its_namespace(read, copy):
     [
         b"\xef\xbb\xbf\n<?xml version='1.0' encoding='ascii'?>" + packet(RIGHTS) + bytes(9),
         packet(RIGHTS) + b'<?xpacket end="w"?>\xff<&',
+        packet(RIGHTS) + b'<?xpacket end="w"?>f:RDF></x:xmpmeta><?xpacket end="w"?>' * 3,
+        packet(RIGHTS) + b"ld</rdf:Description></rdf:RDF></x:xmpmeta>",
+        (packet(RIGHTS) + b'<?xpacket end="w"?></a><?xpacket end="r"?>').decode().encode("utf-16"),
+        packet(RIGHTS).replace(b"<rdf:RDF", b'<!-- <?xpacket end="w"?> --><rdf:RDF'),
         packet(RIGHTS).decode().encode("latin-1"),
         packet(RIGHTS).replace(b"adobe:ns:meta/", b"adobe.ns.meta"),
     ],
-    ids=["nulls", "bytes after it", "Latin-1", "misspelt"],
+    ids=[
+        "nulls",
+        "bytes after it",
+        "stale trailers",
+        "no trailer",
+        "UTF-16",
+        "in a comment",
+        "Latin-1",
+        "misspelt",
+    ],
 )
 def test_the_usual_faults_are_mended(copy, notes, data):
     assert rdf(copy(with_xmp(noise(), "PNG", data), "png")) == rdf(packet(RIGHTS))

@@ -88,11 +88,3 @@ def require_codecs(what: str) -> None:
 def require_memory(size: int) -> None:
     """Raise MemoryError if `size` bytes are not free. Some decoders would call the file damaged."""
     np.empty(size, np.uint8)
-
-
-def as_text(data: bytes) -> str:
-    """Return a comment whose encoding is not stated."""
-    try:
-        return data.rstrip(b"\0").decode()
-    except UnicodeDecodeError:
-        return data.rstrip(b"\0").decode("latin-1")

@@ -16,7 +16,7 @@ from hadawm.io._codecs import Reader, RefusalError
 from hadawm.io._codecs.pillow import as_pixels, decoded, encoded
 from hadawm.io._codecs.samples import through_palette, unpack_bits
 from hadawm.io._formats import BMP
-from hadawm.io._metadata.losses import trailer
+from hadawm.io._metadata.losses import packing, trailer
 from hadawm.io._metadata.record import Metadata
 
 _FILE_HEADER = 14
@@ -35,9 +35,10 @@ class File(Reader):
                 raise
             raise RefusalError(f"this BMP's {feature} is not read") from None
         self.canvas, self._header = self._picture.size, self._data[_FILE_HEADER]
+        self._bits = self._number(24 if self._header == _OS2_HEADER else 28, "H")
 
     def decode(self, index: int) -> Image:
-        bits = self._number(24 if self._header == _OS2_HEADER else 28, "H")
+        bits = self._bits
         if bits > 8:
             return as_pixels(decoded(self._picture, self._data))
         (width, height), (_, _, start, arguments) = self.canvas, self._picture.tile[0]
@@ -60,7 +61,8 @@ class File(Reader):
         notes = trailer(self._data[size:]) if size > self._picture.tile[0][2] else ()
         if space == b"KNIL" or (space == bytes(4) and any(self._data[74:122])):
             notes += ("left out the colour space, which is linked or given by its primaries",)
-        return Metadata(profile, dpi=self._picture.info.get("dpi"), notes=notes)
+        packed = packing(self._bits, has_palette=self._picture.mode == "P")
+        return Metadata(profile, dpi=self._picture.info.get("dpi"), packing=packed, notes=notes)
 
     def _palette(self, bits: int, end: int) -> Image:
         """Return the colours, as gray if they are black and white or each its own index."""

@@ -13,7 +13,7 @@ import numpy as np
 from PIL import Image as Pillow
 
 from hadawm._base.images import Image, channels, colour_channels
-from hadawm.io._codecs import Reader, as_text
+from hadawm.io._codecs import Reader
 from hadawm.io._codecs.animation import CLEAR, KEEP, RESTORE, Frame, shown
 from hadawm.io._codecs.pillow import unpacked
 from hadawm.io._codecs.samples import through_palette
@@ -112,7 +112,7 @@ def encode(image: Image, metadata: Metadata, quality: None) -> bytes:
     extras = [
         metadata.profile and _APPLICATION + _PROFILE + _pieces(metadata.profile),
         metadata.xmp and _APPLICATION + _XMP + metadata.xmp + _RAMP,
-        _COMMENT + _pieces(metadata.comment.encode()) if metadata.comment else b"",
+        *(_COMMENT + _pieces(comment) for comment in metadata.comments),
     ]
     data = file.getvalue()
     start = 13 + _palette_bytes(data[10])
@@ -132,7 +132,7 @@ def _metadata(blocks: list[tuple[bytes, bytes]], notes: list[str]) -> Metadata:
         _joined(parts.take(_PROFILE[1:].decode())),
         xmp=parts.take(_XMP[1:].decode()).partition(_RAMP[:3])[0],
         own_orientation=1,
-        comment="\n".join(as_text(_joined(body)) for body in parts.take_all("comment")),
+        comments=tuple(filter(None, map(_joined, parts.take_all("comment")))),
         notes=(*parts.left_out(), *notes),
     )
 

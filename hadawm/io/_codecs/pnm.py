@@ -9,10 +9,10 @@ import numpy as np
 from PIL.PpmImagePlugin import PpmImageFile
 
 from hadawm._base.images import Image, peak
-from hadawm.io._codecs import Reader, as_text
+from hadawm.io._codecs import Reader
 from hadawm.io._codecs.pillow import as_pixels, decoded, encoded
 from hadawm.io._formats import PNM
-from hadawm.io._metadata.losses import trailer
+from hadawm.io._metadata.losses import packing, trailer
 from hadawm.io._metadata.record import Metadata
 
 _BINARY_BITS = {b"P4": 1, b"P5": 8, b"P6": 24, b"Pf": 32}
@@ -25,7 +25,10 @@ class File(Reader):
         self.canvas = width, height = self._picture.size
         head = self._data[: self._picture.tile[0][2]]
         comment = b"\n".join(re.findall(rb"# *([^\r\n]*)", head))
-        self.common = Metadata(comment=as_text(comment))
+        self.common = Metadata(
+            comments=(comment,) if comment else (),
+            packing=packing(1) if head[:2] in (b"P1", b"P4") else "",
+        )
         if bits := _BINARY_BITS.get(head[:2]):  # More pictures may follow the first.
             is_deep = bits in (8, 24) and int(re.sub(rb"#.*", b"", head).split()[-1]) > 255
             end = len(head) + height * -(-width * bits * (2 if is_deep else 1) // 8)

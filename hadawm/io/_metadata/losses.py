@@ -57,6 +57,13 @@ def scaling(bits: int) -> list[str]:
     return [f"scaled {bits}-bit values to 16 bits"] if 8 < bits < 16 else []
 
 
+def packing(bits: int, *, has_palette: bool = False) -> str:
+    """Return words for pixels that take less room than they do once read, or else nothing."""
+    if bits < 8:
+        return f"{bits}-bit pixels"
+    return "a palette" if has_palette else ""
+
+
 def trailer(data: bytes) -> tuple[str, ...]:
     """Return a phrase on the bytes that follow the end of a picture, unless they are padding."""
     if data[4:8] == b"ftyp":

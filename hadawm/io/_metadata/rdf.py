@@ -5,6 +5,7 @@ Whatever prefix a file gives to EXIF's namespace, or none, the name here is ``ex
 
 import re
 from collections import ChainMap
+from contextlib import suppress
 from xml.etree.ElementTree import Element, TreeBuilder, tostring
 from xml.parsers import expat
 
@@ -26,6 +27,9 @@ USUAL_PREFIXES = {
     "http://ns.acdsee.com/regions/": "acdsee-rs",
     "http://ns.microsoft.com/photo/1.2/": "MP",
     "http://iptc.org/std/Iptc4xmpExt/2008-02-29/": "Iptc4xmpExt",
+    "http://developer.sonyericsson.com/cell/1.0/": "cell",
+    "http://www.georss.org/georss": "georss",
+    "http://www.opengis.net/gml": "gml",
 }
 # Writers are careless with the punctuation of these, and readers are lenient.
 _PUNCTUATION = re.compile(r"\W")
@@ -38,8 +42,16 @@ _LONGEST_PREFIX = 40
 _CONTROL_CHARACTERS = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f]")
 
 
+class _RootClosed(Exception):
+    """Stops the parser at the end of the outermost element."""
+
+
 def parsed(packet: bytes, prefixes: dict[str, str]) -> Element:
-    """Return the tree of a packet, or raise ValueError. New namespaces are added to `prefixes`."""
+    """Return the tree of a packet, or raise ValueError. New namespaces are added to `prefixes`.
+
+    What follows the outermost element is not read: an editor that writes a shorter packet in
+    place may leave the end of the old one there.
+    """
     if len(packet) > _MOST_BYTES or packet.count(b"<") + packet.count(b"=") > _MOST_TAGS:
         raise ValueError("it is too large")
     builder, parser = TreeBuilder(), expat.ParserCreate()
@@ -61,6 +73,8 @@ def parsed(packet: bytes, prefixes: dict[str, str]) -> Element:
     def end(tag: str) -> None:
         builder.end(renamed(tag))
         del scope.maps[0]
+        if len(scope.maps) == 1:
+            raise _RootClosed
 
     def refuse_entities(*_: object) -> None:
         raise ValueError("it declares a document type")
@@ -68,7 +82,8 @@ def parsed(packet: bytes, prefixes: dict[str, str]) -> Element:
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = builder.data, refuse_entities
     try:
-        parser.Parse(_text(packet), True)
+        with suppress(_RootClosed):
+            parser.Parse(_text(packet), True)
     except expat.ExpatError:
         raise ValueError("it is not well-formed XML") from None
     return builder.close()
@@ -95,11 +110,11 @@ def _prefix(uri: str, wanted: str, prefixes: dict[str, str]) -> str:
 
 
 def _text(packet: bytes) -> str:
-    """Return a packet as text, mending the usual faults: Latin-1, nulls, and bytes around it."""
+    """Return a packet as text, mending the usual faults: Latin-1, nulls, and bytes before it."""
     if packet.startswith((b"\xff\xfe", b"\xfe\xff", b"<\0", b"\0<")):
         is_big_endian = packet.startswith((b"\0", b"\xfe"))
         packet = packet.decode("utf-16-be" if is_big_endian else "utf-16-le", "ignore").encode()
-    packet = packet[packet.find(b"<") :].rsplit(b"<?xpacket end", 1)[0]
+    packet = packet[packet.find(b"<") :]
     # A byte that is not UTF-8 is decoded as U+DC00 plus its value, and then taken for Latin-1.
     latin = {0xDC00 + byte: byte for byte in range(128, 256)}
     return _CONTROL_CHARACTERS.sub(" ", packet.decode(errors="surrogateescape").translate(latin))

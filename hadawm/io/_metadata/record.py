@@ -1,5 +1,6 @@
 """What carries over from a source file to its marked copy."""
 
+import re
 import struct
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -12,6 +13,7 @@ from hadawm.io._metadata import ifd, xmp
 from hadawm.io._metadata.exif import Dpi, Exif
 from hadawm.io._metadata.iptc import Iptc
 from hadawm.io._metadata.losses import Note
+from hadawm.io._metadata.position import names_a_position
 from hadawm.io._orientation import MOVED, View
 
 _WORDS = {
@@ -22,7 +24,7 @@ _WORDS = {
     "geo": "the georeferencing",
     "no_data": "the no-data value",
     "dpi": "the resolution",
-    "comment": "the comment",
+    "comments": "the comment",
     "texts": "the PNG text",
     "colour_chunks": "the gamma and primaries",
 }
@@ -33,6 +35,8 @@ _TEXT_TAGS = {
     "Title": Base.DocumentName,
     "Software": Base.Software,
 }
+# Latin-1 has no characters from 0x80 to 0x9F, and its languages seldom have three accents in a row.
+_NOT_LATIN_1 = re.compile(rb"[\x80-\x9f]|[\xa0-\xff]{3}")
 _HIGHEST_DPI = 65535
 _UNSPECIFIED = 2
 # The layout of each chunk, its values for sRGB, and how far writers round them.
@@ -61,13 +65,18 @@ class Metadata:
     turned: bool = False
     """Whether the decoder has turned the pixels upright."""
     dpi: Dpi | None = None
-    comment: str = ""
-    texts: tuple[tuple[str, str, bytes], ...] = ()
+    comments: tuple[bytes, ...] = ()
+    """They stay bytes, since JPEG and GIF name no encoding, and many are in use."""
+    web_copyright: bytes = b""
+    """The notice that Photoshop's export for the web puts in a segment of its own, in UTF-8."""
+    texts: tuple[tuple[str, bytes, bytes], ...] = ()
     """PNG's keywords, each with its text and the two fields that give its language."""
     colour_chunks: dict[bytes, bytes] = field(default_factory=dict)
     """PNG's ways to name a colour space without a profile."""
     band: bool = False
     """Whether the channel after the colours is something other than alpha."""
+    packing: str = ""
+    """How the source stores its pixels, if in less room than 8 bits for each channel."""
     jpeg_options: dict[str, Any] = field(default_factory=dict)
     jpeg_notes: tuple[str, ...] = ()
     """What a copy converts if it is a JPEG too."""
@@ -83,6 +92,11 @@ class Metadata:
 def colour_space(profile: bytes) -> bytes:
     """Return the four letters by which an ICC profile names the colours that it describes."""
     return profile[16:20]
+
+
+def is_utf_8(text: bytes) -> bool:
+    """Tell whether text of no stated encoding can be UTF-8. That of others next to never can."""
+    return text.decode(errors="ignore").encode() == text
 
 
 def coded_colours(primaries: int, transfer: int) -> dict[bytes, bytes]:
@@ -118,7 +132,7 @@ def describing(source: Metadata, view: View, *, gps: bool, note: Note) -> Metada
         xmp=xmp.describing(source.xmp, source.extended_xmp, view, gps=gps, note=note),
         iptc=iptc,
         geo=source.geo if gps and not view.moved else {},
-        texts=tuple(text for text in source.texts if gps or "gps" not in text[0].lower()),
+        texts=tuple(text for text in source.texts if gps or not names_a_position(text[0])),
         dpi=dpi,
     )
 
@@ -131,6 +145,8 @@ def held_by(format_: Format, metadata: Metadata, image: Image, note: Note) -> Me
         metadata = replace(metadata, profile=b"")
     if "texts" not in format_.holds and "exif" in format_.holds:
         metadata = _with_texts_as_exif(metadata)
+    if metadata.web_copyright:
+        metadata = _with_web_copyright(format_, metadata, note)
     if metadata.dpi and format_ in (TIFF, WEBP):  # They have no other place for it.
         metadata = replace(metadata, exif=metadata.exif.with_dpi(metadata.dpi, note))
     nothing = Metadata()
@@ -145,10 +161,31 @@ def _with_texts_as_exif(metadata: Metadata) -> Metadata:
     exif, left = metadata.exif, []
     for key, text, language in metadata.texts:
         if key in _TEXT_TAGS and _TEXT_TAGS[key] not in exif.tags:
-            exif = exif.with_default(_TEXT_TAGS[key], ifd.blob(ifd.ASCII, text.encode() + b"\0"))
+            exif = exif.with_default(_TEXT_TAGS[key], ifd.blob(ifd.ASCII, _as_utf_8(text) + b"\0"))
         else:
             left.append((key, text, language))
     return replace(metadata, exif=exif, texts=tuple(left))
+
+
+def _with_web_copyright(format_: Format, metadata: Metadata, note: Note) -> Metadata:
+    """Move the notice to EXIF, where readers look for it, unless another notice is there."""
+    entry = metadata.exif.tags.get(Base.Copyright)
+    stated = entry.data.strip(b"\0 ") if isinstance(entry, ifd.Entry) else b""
+    lost = "left out the copyright notice of Photoshop's export for the web"
+    if "exif" not in format_.holds:
+        note(f"{lost}, which {format_.name} cannot hold")
+    elif not stated:
+        notice = ifd.blob(ifd.ASCII, metadata.web_copyright + b"\0")
+        exif = metadata.exif.without(Base.Copyright).with_default(Base.Copyright, notice)
+        return replace(metadata, exif=exif)
+    elif _as_utf_8(stated) != metadata.web_copyright:
+        note(f"{lost}, which differs from that in EXIF")
+    return metadata
+
+
+def _as_utf_8(text: bytes) -> bytes:
+    """Convert Latin-1. Text in any other encoding keeps its bytes."""
+    return text if is_utf_8(text) or _NOT_LATIN_1.search(text) else text.decode("latin-1").encode()
 
 
 def _names_other_colours(metadata: Metadata) -> bool:

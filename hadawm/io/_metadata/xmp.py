@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from hadawm.io._metadata import rdf
 from hadawm.io._metadata.losses import Note, left_out
+from hadawm.io._metadata.position import names_a_position
 from hadawm.io._orientation import MOVED, View
 
 JPEG_NAME = "http://ns.adobe.com/xap/1.0/"
@@ -18,7 +19,6 @@ _PICTURES = re.compile(
     r"xmp:(Thumbnails|PageInfo)|xmpGImg:image|(GImage|GDepth|hdrgm|Device):.*|Container:Directory"
     r"|GCamera:(MicroVideo|MotionPhoto|RelitInputImage).*|exif:MakerNote"
 )
-_POSITION = re.compile(r"(?i).*:(gps.*|.*(latitude|longt?itude|altitude)|lat|long?|coordinates)")
 _REGIONS = re.compile(
     r"(mwg|acdsee)-rs:Regions|MP:RegionInfo|Iptc4xmpExt:ImageRegion|exif:Subject(Area|Location)"
 )
@@ -33,6 +33,9 @@ class Packet:
     def __init__(self, data: bytes) -> None:
         self._prefixes = dict(rdf.USUAL_PREFIXES)
         self._root, self._descriptions = self._parsed(data)
+        self.is_followed_by_another = data.count(b"<rdf:RDF") > len(
+            list(self._root.iter("rdf:RDF"))
+        )
 
     def extend(self, data: bytes) -> None:
         """Add the properties of a JPEG's extended XMP."""
@@ -112,6 +115,8 @@ def describing(data: bytes, extension: bytes, view: View, *, gps: bool, note: No
         note(f"left out the {'extended ' if packet else ''}XMP, as {error}")
     if packet is None:
         return b""
+    if packet.is_followed_by_another:
+        note("left out a second XMP packet")
     values: dict[str, object] = {"tiff:Orientation": view.orientation}
     values |= dict.fromkeys(["tiff:ImageWidth", "exif:PixelXDimension"], view.width)
     values |= dict.fromkeys(["tiff:ImageLength", "exif:PixelYDimension"], view.height)
@@ -119,7 +124,7 @@ def describing(data: bytes, extension: bytes, view: View, *, gps: bool, note: No
     if view.swapped and across and down:
         values |= {"tiff:XResolution": down, "tiff:YResolution": across}
     packet.update(values)
-    packet.remove(lambda name: name == _EXTENSION_DIGEST or (not gps and _POSITION.fullmatch(name)))
+    packet.remove(lambda name: name == _EXTENSION_DIGEST or (not gps and names_a_position(name)))
     if view.moved and packet.remove(_REGIONS.fullmatch):
         note(f"left out the regions of faces and subjects, {MOVED}")
     for phrase in left_out(packet.remove(_PICTURES.fullmatch)):

@@ -9,6 +9,7 @@ from PIL.AvifImagePlugin import AvifImageFile
 from hadawm._base.images import Image
 from hadawm.io._codecs import Reader, RefusalError, require_codecs
 from hadawm.io._codecs.heif.container import Container
+from hadawm.io._codecs.heif.picture import Picture
 from hadawm.io._codecs.pillow import as_pixels
 from hadawm.io._codecs.samples import widened
 from hadawm.io._metadata.exif import Exif
@@ -20,23 +21,25 @@ class File(Reader):
         self._data = file.read()
         self._picture: Any = AvifImageFile(io.BytesIO(self._data))
         self.canvas, self.count = self._picture.size, self._picture.n_frames
-        self._container = container = Container(self._data)
-        info, codes = self._picture.info, container.own("colr", b"nclx")
+        container = Container(self._data)
+        self._primary = primary = Picture(container, container.primary)
+        info, codes = self._picture.info, primary.own("colr", b"nclx")
+        xmp = info.get("xmp") or primary.xmp()  # In an animation, libavif reads only the track's.
         # Pillow's EXIF has the container's orientation, which is the valid one, but garbles a ©.
         rewritten = Exif.from_bytes(info.get("exif", b""))
         self.common = Metadata(
             info.get("icc_profile", b""),
-            Exif.from_bytes(container.exif()) or rewritten,
-            info.get("xmp", b""),
+            Exif.from_bytes(primary.exif()) or rewritten,
+            xmp,
             own_orientation=rewritten.orientation or 1,
             colour_chunks=coded_colours(*struct.unpack_from(">HH", codes, 4))
             if codes and "icc_profile" not in info
             else {},
-            notes=tuple(container.left_out()),
+            notes=tuple(primary.left_out(xmp)),
         )
 
     def decode(self, index: int) -> Image:
-        config = self._container.own("av1C")
+        config = self._primary.own("av1C")
         bits = 8 if not config[2] & 0x40 else 12 if config[2] & 0x20 else 10
         if bits == 8:
             self._picture.seek(index)
@@ -53,7 +56,7 @@ class File(Reader):
 
     def _cropped(self, pixels: Image) -> Image:
         """Return the clean aperture: four fractions give its size, and its centre's offset."""
-        if not (body := self._container.own("clap")):
+        if not (body := self._primary.own("clap")):
             return pixels
         width, height, x, y = (top / bottom for top, bottom in struct.iter_unpack(">ii", body))
         left = round(x + (self.canvas[0] - width) / 2)

@@ -9,9 +9,12 @@ from pillow_heif import open_heif
 from hadawm._base.images import Image
 from hadawm.io._codecs import Reader, RefusalError
 from hadawm.io._codecs.heif.container import Container
+from hadawm.io._codecs.heif.picture import Picture
 from hadawm.io._codecs.samples import unmultiplied, widened
 from hadawm.io._metadata.exif import Exif
 from hadawm.io._metadata.record import Metadata, coded_colours
+
+_NO_ITEM = -1
 
 
 class File(Reader):
@@ -24,7 +27,12 @@ class File(Reader):
         self.count = len(self._images)
         if not self._images:
             raise RefusalError("it holds no still image")
-        self._container = Container(data)
+        self._container = container = Container(data)
+        others = [number for number in container.pictures() if number != container.primary]
+        # pillow-heif does not name a picture's item, and skips those that it cannot read. If it has
+        # skipped one, the later frames cannot be told apart, and nothing is claimed of their items.
+        is_known = len(others) == self.count - 1
+        self._numbers = [container.primary, *(others if is_known else [])]
 
     def decode(self, index: int) -> Image:
         """Return an upright image."""
@@ -46,15 +54,18 @@ class File(Reader):
         """Return the metadata. An orientation in it only repeats what libheif has applied."""
         info = self._images[index].info
         codes = info.get("nclx_profile")
-        turns = self._container.own("irot").strip(b"\0") + self._container.own("imir")
+        number = self._numbers[index] if index < len(self._numbers) else _NO_ITEM
+        picture = Picture(self._container, number, self._numbers)
+        turns = picture.own("irot").strip(b"\0") + picture.own("imir")
+        xmp = info.get("xmp") or picture.xmp()
         return Metadata(
             info.get("icc_profile") or b"",
-            Exif.from_bytes(info["exif"] or b""),
-            info.get("xmp") or b"",
+            Exif.from_bytes(info["exif"] or picture.exif()),
+            xmp,
             own_orientation=1,
             turned=bool(turns),
             colour_chunks=coded_colours(codes["color_primaries"], codes["transfer_characteristics"])
             if codes
             else {},
-            notes=tuple(self._container.left_out(has_frames=self.count > 1)),
+            notes=tuple(picture.left_out(xmp)),
         )

@@ -7,7 +7,6 @@ from contextlib import suppress
 
 from PIL.ExifTags import Base
 
-from hadawm.io._codecs import as_text
 from hadawm.io._codecs.jpeg.segments import END, JFIF, START, Segment, split
 from hadawm.io._metadata import ifd, xmp
 from hadawm.io._metadata.exif import PREFIX, Exif
@@ -16,6 +15,8 @@ from hadawm.io._metadata.losses import ASPECT_RATIO, Parts, left_out, trailer
 from hadawm.io._metadata.record import Metadata
 
 _APP1, _APP2, _APP13, _COMMENT = 0xE1, 0xE2, 0xED, 0xFE
+_DUCKY = "APP12 Ducky"
+_DUCKY_QUALITY, _DUCKY_COMMENT, _DUCKY_COPYRIGHT = 1, 2, 3
 _EXTENSION = "http://ns.adobe.com/xmp/extension/"
 _IDENTIFIER = re.compile(rb"([A-Za-z][ -~]{2,39})\0")
 _JFIF_HEADER = struct.Struct(">2xBHH2x")
@@ -46,6 +47,7 @@ def from_segments(segments: Sequence[Segment]) -> Metadata:
         notes.append("left out the thumbnail")
     if any(b"c2pa" in body for body in parts.bodies.get("APP11", [])):
         notes += left_out(("C2PA", len(body)) for body in parts.take_all("APP11"))
+    web_texts = _ducky_texts(parts)
     return Metadata(
         b"".join(piece[2:] for piece in profile),
         Exif.from_bytes(b"".join(piece[1:] for piece in exif)),
@@ -53,7 +55,8 @@ def from_segments(segments: Sequence[Segment]) -> Metadata:
         Iptc.from_blocks(b"".join(parts.take_all("APP13 Photoshop 3.0"))),
         extended_xmp=b"".join(piece[40:] for piece in extension),
         dpi=(x * _UNITS[unit], y * _UNITS[unit]) if unit in _UNITS else None,
-        comment="\n".join(map(as_text, parts.take_all("COM"))),
+        comments=(*parts.take_all("COM"), *filter(None, [web_texts.get(_DUCKY_COMMENT)])),
+        web_copyright=web_texts.get(_DUCKY_COPYRIGHT, b""),
         notes=(*notes, *parts.left_out()),
     )
 
@@ -94,7 +97,25 @@ def to_segments(metadata: Metadata) -> Iterator[Segment]:
         yield _APP2, b"ICC_PROFILE\0" + bytes([number, len(pieces)]) + piece
     for _, piece in _pieces(metadata.iptc.to_bytes()):
         yield _APP13, b"Photoshop 3.0\0" + piece
-    yield from ((_COMMENT, piece) for _, piece in _pieces(metadata.comment.encode()))
+    for comment in metadata.comments:
+        yield from ((_COMMENT, piece) for _, piece in _pieces(comment, _ROOM))
+
+
+def _ducky_texts(parts: Parts) -> dict[int, bytes]:
+    """Take the segment of Photoshop's export for the web, and return its texts in UTF-8, by tag.
+
+    Each block has a tag and a length of two bytes. A text is a count of four bytes, and UTF-16.
+    """
+    # The null that seemed to end the segment's name is the first byte of its first tag.
+    body, texts = b"\0" + parts.take(_DUCKY), {}
+    while len(body) >= 4 and any(body):
+        tag, size = struct.unpack_from(">HH", body)
+        block, body = body[4 : 4 + size], body[4 + size :]
+        if tag in (_DUCKY_COMMENT, _DUCKY_COPYRIGHT):
+            texts[tag] = block[4:].decode("utf-16-be", "replace").strip("\0 ").encode()
+        elif tag != _DUCKY_QUALITY:
+            parts.bodies[_DUCKY].append(block)
+    return texts
 
 
 def _parts(segments: Sequence[Segment]) -> Parts:
@@ -114,7 +135,6 @@ def _whole(what: str, body: bytes) -> bytes:
     return body
 
 
-def _pieces(data: bytes) -> list[tuple[int, bytes]]:
-    """Return pieces that fit a segment beside any identifier, with their offsets."""
-    step = _ROOM - 100
+def _pieces(data: bytes, step: int = _ROOM - 100) -> list[tuple[int, bytes]]:
+    """Return pieces with their offsets. By default they fit a segment beside any identifier."""
     return [(start, data[start : start + step]) for start in range(0, len(data), step)]

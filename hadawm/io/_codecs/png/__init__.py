@@ -7,6 +7,7 @@ frames of an animation wrongly, and refuses a whole file over a long comment.
 import struct
 import zlib
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 from typing import BinaryIO
 
@@ -20,6 +21,7 @@ from hadawm.io._codecs.png.chunks import Chunk, joined, split
 from hadawm.io._codecs.png.metadata import from_chunks, to_chunks
 from hadawm.io._codecs.samples import through_palette, widened
 from hadawm.io._formats import PNG
+from hadawm.io._metadata.losses import packing
 from hadawm.io._metadata.record import Metadata
 
 _HEADER = struct.Struct(">IIBB2xB")
@@ -45,7 +47,9 @@ class File(Reader):
         self.canvas, (self._depth, self._kind, self._interlaced) = header[:2], header[2:]
         self._frames = _frames(chunks, self.canvas)
         self.count = len(self._frames)
-        self.common = from_chunks(chunks, has_palette=self._kind == _PALETTE)
+        has_palette = self._kind == _PALETTE
+        found = from_chunks(chunks, has_palette=has_palette)
+        self.common = replace(found, packing=packing(self._depth, has_palette=has_palette))
 
     def frames(self, start: int) -> Iterator[Image]:
         """Yield the frames as they are shown, each drawn over those before it."""

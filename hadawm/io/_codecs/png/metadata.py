@@ -5,13 +5,12 @@ import struct
 import zlib
 from collections.abc import Iterator, Sequence
 
-from hadawm.io._codecs import as_text
 from hadawm.io._codecs.png.chunks import OF_PIXELS, Chunk
 from hadawm.io._metadata import xmp
 from hadawm.io._metadata.exif import Exif
 from hadawm.io._metadata.iptc import Iptc
 from hadawm.io._metadata.losses import ASPECT_RATIO, Parts, trailer
-from hadawm.io._metadata.record import Metadata
+from hadawm.io._metadata.record import Metadata, is_utf_8
 
 _COLOUR_CHUNKS = (b"cICP", b"mDCV", b"cLLI", b"gAMA", b"cHRM", b"sRGB")
 _XMP, _RAW = "XML:com.adobe.xmp", "Raw profile type "
@@ -35,7 +34,7 @@ def from_chunks(chunks: Sequence[Chunk], *, has_palette: bool) -> Metadata:
             elif _NO_PLAIN_TEXT.fullmatch(key):
                 named.append((f"text {key}", text))
             else:
-                texts.append((key, as_text(text), language))
+                texts.append((key, text.rstrip(b"\0"), language))
         elif name == b"iCCP" and (profile := _inflated(body.partition(b"\0")[2][1:], room)):
             room -= len(profile)
             named.append(("profile", profile))
@@ -54,7 +53,7 @@ def from_chunks(chunks: Sequence[Chunk], *, has_palette: bool) -> Metadata:
         packet.removeprefix(prefix),
         Iptc.from_blocks(parts.take("raw iptc"), parts.take("raw 8bim")),
         dpi=(x * _METRES_PER_INCH, y * _METRES_PER_INCH) if unit else None,
-        comment="\n".join(map(as_text, parts.take_all("text Comment"))),
+        comments=tuple(parts.take_all("text Comment")),
         texts=tuple(texts),
         colour_chunks={name: body for name, body in colours if body},
         notes=(*parts.left_out(), *[ASPECT_RATIO] * (x != y and not unit), *trailer(chunks[-1][1])),
@@ -78,11 +77,14 @@ def to_chunks(metadata: Metadata) -> Iterator[Chunk]:
     if block := metadata.iptc.to_bytes():
         text = f"\nIPTC profile\n{len(block):8}\n{block.hex(chr(10), -36)}\n"
         yield b"zTXt", f"{_RAW}iptc\0\0".encode() + zlib.compress(text.encode())
-    for key, text, language in (*metadata.texts, ("Comment", metadata.comment, _NO_LANGUAGE)):
-        if language != _NO_LANGUAGE or not text.isascii():
-            yield b"iTXt", key.encode("latin-1") + bytes(3) + language + text.encode()
-        elif text or key != "Comment":
-            yield b"tEXt", f"{key}\0{text}".encode("latin-1")
+    texts = list(metadata.texts)
+    if comment := b"\n".join(each.rstrip(b"\0") for each in metadata.comments):
+        texts.append(("Comment", comment, _NO_LANGUAGE))
+    for key, content, language in texts:
+        if language != _NO_LANGUAGE or (not content.isascii() and is_utf_8(content)):
+            yield b"iTXt", key.encode("latin-1") + bytes(3) + language + content
+        else:  # This chunk is meant for Latin-1, but holds the bytes of any encoding unchanged.
+            yield b"tEXt", key.encode("latin-1") + b"\0" + content
 
 
 def _text(name: bytes, body: bytes, room: int) -> tuple[str, bytes, bytes] | None:

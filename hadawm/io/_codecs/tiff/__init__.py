@@ -16,7 +16,7 @@ from hadawm.io._codecs.tiff import colours, samples
 from hadawm.io._metadata import ifd
 from hadawm.io._metadata.exif import Exif
 from hadawm.io._metadata.iptc import Iptc
-from hadawm.io._metadata.losses import unused
+from hadawm.io._metadata.losses import packing, unused
 from hadawm.io._metadata.record import Metadata
 
 # These tags must be whole: if a value lies past the file's end, tifffile silently uses a default.
@@ -86,6 +86,7 @@ class File(Reader):
             if not re.fullmatch(r'\{"shape": [\[\]\d, ]+\}', page.description):
                 program = "OME" if page.is_ome else "ImageJ" if page.is_imagej else "tifffile"
                 notes.append(f"left out the {program} metadata")
+        bits = page.bitspersample if isinstance(page.bitspersample, int) else 8
         converted = page.photometric in (PHOTOMETRIC.SEPARATED, PHOTOMETRIC.CIELAB)
         return Metadata(
             b"" if converted else profile,
@@ -95,6 +96,7 @@ class File(Reader):
             {tag: entry for tag, entry in tags.items() if tag in _GEO},
             no_data.rstrip(b"\0").decode(),
             band=colours.has_band(page),
+            packing=packing(bits, has_palette=page.photometric == PHOTOMETRIC.PALETTE),
             notes=tuple(notes),
         )
 
