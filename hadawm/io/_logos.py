@@ -10,15 +10,19 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image as Pillow
 
+from hadawm._base.caller import warn
 from hadawm._base.checks import SIDES, Argument, Phrase, Size, as_integer
 from hadawm._base.files import PathLike, as_path
 from hadawm._base.images import LUMA, Image, as_image, channels, colour_channels, peak
+from hadawm._base.text import printable
 from hadawm.io._formats import TIFF
 from hadawm.io._source import MAX_PIXELS, File, as_frame, opened
+from hadawm.io._tones import resized
 
 _Shades = NDArray[np.float32]
 
 _LONGEST_SIDE = 16384
+_MUCH_LOST = 1 / 3  # the share of a logo's edges whose loss gets a warning
 _FONT_SIZE = 96
 _TEXT_ROWS = 16
 _FEWEST_TEXT_ROWS = 6
@@ -37,7 +41,9 @@ def read_watermark(
 
     The logo may be anti-aliased, coloured, compressed or transparent. It is split into light
     and dark by Otsu's threshold, and transparency becomes the opposite of what is drawn on it.
-    A black and white file is returned exactly.
+    If that would lose much of a logo of several tones, each tone is instead made black or white so
+    as to keep both the outline and what is drawn inside it. A black and white file is returned
+    exactly.
 
     Parameters
     ----------
@@ -59,6 +65,11 @@ def read_watermark(
     OSError, ValueError
         As :func:`read_image` does, or if `shape` is not two positive integers.
 
+    Warns
+    -----
+    UserWarning
+        If over a third of the edges between the logo's colours are lost all the same.
+
     Examples
     --------
     >>> logo = np.full((40, 80, 3), (250, 240, 200), np.uint8)
@@ -77,8 +88,12 @@ def read_watermark(
         image = next(source.frames(index))
         if source.format is TIFF and source.metadata(index).band:
             image = image[..., : colour_channels(image)]
-    shades = _shades(as_image(source.name, image))
-    white = _split(shades if wanted is None else _scaled(shades, wanted))
+    white, lost = _black_and_white(as_image(source.name, image), wanted)
+    if lost > _MUCH_LOST:
+        warn(
+            f"{printable(source.name)}: in black and white the logo loses {lost:.0%} of the edges "
+            "between its colours; look at the result, or use a version of the logo in one colour"
+        )
     if wanted is None:
         return white
     edge = np.concatenate([white[0], white[-1], white[:, 0], white[:, -1]])
@@ -146,6 +161,37 @@ def _as_shape(shape: object) -> tuple[int, int]:
     return rows, columns
 
 
+def _black_and_white(
+    image: Image, shape: tuple[int, int] | None
+) -> tuple[NDArray[np.bool_], float]:
+    """Return a logo as bits that fit `shape`, and the share of its edges that two tones lose."""
+    shades = _shades(image)
+    fitted = shades if shape is None else _scaled(shades, shape)
+    if _has_two_colours(image):
+        return _split(fitted), 0.0
+    from hadawm.io._inking import Sketch  # It imports SciPy, which a finished watermark can spare.
+
+    sketch = Sketch(image)
+    # Otsu's threshold depends on the size, and it is the one for the wanted size that is judged.
+    plain = _levels(_resized(shades, sketch.shape)) > _threshold(_levels(fitted))
+    if not (lost := sketch.share_lost(plain)):
+        return _split(fitted), lost
+    ink = sketch.inked()
+    inked = _split(_resized(ink, sketch.shape))
+    if not sketch.is_clearly_better(inked, plain):
+        return _split(fitted), lost
+    # Of the rendering and its negative, take the one whose light parts are light in the logo too.
+    shades = ink if np.mean(inked == plain) > 0.5 else 1 - ink
+    return _split(shades if shape is None else _scaled(shades, shape)), sketch.share_lost(inked)
+
+
+def _has_two_colours(image: Image) -> bool:
+    """Tell whether an image has at most two different pixels."""
+    pixels = image.reshape(-1, channels(image))
+    others = pixels[(pixels != pixels[0]).any(axis=1)]
+    return bool((others == others[:1]).all())
+
+
 def _shades(image: Image) -> _Shades:
     """Return the lightness of a logo, with transparency as the opposite of its ink."""
     values = np.atleast_3d(image).astype(np.float32) / np.float32(peak(image.dtype))
@@ -168,19 +214,33 @@ def _scaled(shades: _Shades, shape: tuple[int, int]) -> _Shades:
     """Return `shades` at the largest size of the same proportions that fits `shape`."""
     scale = min(shape[0] / shades.shape[0], shape[1] / shades.shape[1])
     rows, columns = (max(1, round(side * scale)) for side in shades.shape)
-    return np.asarray(Pillow.fromarray(shades).resize((columns, rows), Pillow.Resampling.HAMMING))
+    return _resized(shades, (rows, columns))
+
+
+def _resized(shades: _Shades, shape: tuple[int, ...]) -> _Shades:
+    return resized(shades, shape, Pillow.Resampling.HAMMING)
 
 
 def _split(shades: _Shades) -> NDArray[np.bool_]:
-    """Return where `shades` is light, by the threshold that best separates two classes (Otsu)."""
-    levels = np.rint(np.clip(shades, 0, 1) * 255).astype(np.uint8)
+    """Return where `shades` is light."""
+    levels = _levels(shades)
+    return np.asarray(levels > _threshold(levels))
+
+
+def _levels(shades: _Shades) -> NDArray[np.uint8]:
+    return np.asarray(np.rint(np.clip(shades, 0, 1) * 255), np.uint8)
+
+
+def _threshold(levels: NDArray[np.uint8]) -> float:
+    """Return the threshold that best separates dark levels from light ones (Otsu)."""
     counts = np.bincount(levels.ravel(), minlength=256) / levels.size
-    if np.count_nonzero(counts) == 1:
-        return levels > 127
-    below, moment = np.cumsum(counts), np.cumsum(counts * np.arange(256))
-    cuts = np.flatnonzero(counts)[:-1]
+    used = np.flatnonzero(counts)
+    if len(used) == 1:
+        return 127.5
+    below, moment, cuts = np.cumsum(counts), np.cumsum(counts * np.arange(256)), used[:-1]
     between = (moment[-1] * below[cuts] - moment[cuts]) ** 2 / (below[cuts] * (1 - below[cuts]))
-    return np.asarray(levels > cuts[between.argmax()])
+    best = between.argmax()
+    return float(used[best] + used[best + 1]) / 2
 
 
 def _centred(

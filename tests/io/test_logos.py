@@ -2,9 +2,11 @@ import io
 
 import numpy as np
 import pytest
-from PIL import Image, ImageFont
+from PIL import Image, ImageDraw, ImageFont
+from skimage.filters import threshold_otsu
 
 from hadawm.io import read_watermark, text_watermark
+from hadawm.io._inking import Sketch
 from tests.io.samples import assert_same, noise, png, saved
 
 RADIUS = np.hypot(*(np.indices((64, 64)) - 31.5))
@@ -66,6 +68,115 @@ def test_proportions_are_kept_on_the_logo_s_own_background(logo, background):
 def test_bad_shapes(logo, shape, error):
     with pytest.raises(error, match="shape must be"):
         logo(saved(RING, "PNG"), shape=shape)
+
+
+CLEAR, WHITE, BLACK = (0, 0, 0, 0), (255, 255, 255), (0, 0, 0)
+SKY, VIOLET, NAVY = (120, 170, 220), (119, 123, 180), (20, 30, 90)
+BLUE, YELLOW = (55, 118, 171), (255, 212, 59)
+DISC, OVAL = ("ellipse", (10, 10, 246, 246)), ("ellipse", (4, 60, 252, 196))
+LEFT, RIGHT = ("rectangle", (20, 60, 110, 200)), ("ellipse", (120, 40, 250, 220))
+TOUCHING, INNER = ("rectangle", (110, 40, 240, 220)), ("ellipse", (50, 50, 206, 206))
+LETTERS, CAPTION = ("text", (128, 128), "HE", 90), ("text", (128, 228), "FILE", 60)
+
+
+def drawn(ground, *layers):
+    """Return a logo of 256×256 with soft edges. A layer is a figure and its colour."""
+    picture = Image.new("RGBA", (512, 512), ground)
+    pen = ImageDraw.Draw(picture)
+    for (kind, place, *text), colour in layers:
+        twice = [2 * number for number in place]
+        if kind == "text":
+            font = ImageFont.load_default(2 * text[1])
+            pen.text(twice, text[0], colour, font, "mm", stroke_width=5)
+        else:
+            getattr(pen, kind)(twice, colour)
+    return picture.reduce(2)
+
+
+def by_one_threshold(picture, side):
+    """Return the bits of the plain rule, as the guide to files computes them."""
+    light = np.asarray(picture.convert("L"))[np.asarray(picture)[..., 3] > 127].mean() > 127
+    page = Image.new("RGBA", picture.size, "black" if light else "white")
+    gray = Image.alpha_composite(page, picture).convert("L")
+    levels = np.asarray(gray.resize((side, side), Image.Resampling.HAMMING))
+    return levels > threshold_otsu(levels)
+
+
+@pytest.mark.parametrize("side", [32, 64, 256])
+@pytest.mark.parametrize(
+    ("ground", "layers", "inks"),
+    [
+        (CLEAR, [(DISC, SKY), (LETTERS, WHITE)], [1, 0]),
+        (CLEAR, [(DISC, (200, 225, 245)), (LETTERS, WHITE)], [1, 0]),
+        (CLEAR, [(OVAL, VIOLET), (LETTERS, BLACK)], [1, 0]),
+        (CLEAR, [(OVAL, (200, 40, 40)), (LETTERS, (0, 150, 0))], [1, 0]),
+        (CLEAR, [(LEFT, NAVY), (RIGHT, YELLOW)], [1, 1]),
+        (CLEAR, [(LEFT, NAVY), (TOUCHING, YELLOW)], [1, 1]),
+        (CLEAR, [(OVAL, VIOLET), (LETTERS, BLACK), (CAPTION, BLACK)], [1, 0, 1]),
+        (CLEAR, [(OVAL, NAVY), (CAPTION, WHITE)], [1, 1]),
+        (CLEAR, [(DISC, BLUE), (INNER, YELLOW), (LETTERS, WHITE)], [1, 0, 1]),
+        (CLEAR, [(LEFT, BLACK), (RIGHT, (0, 0, 0, 70))], [1, 1]),
+        (WHITE, [(LEFT, BLUE), (RIGHT, YELLOW)], [1, 1]),
+        (WHITE, [(OVAL, VIOLET), (LETTERS, BLACK)], [1, 0]),
+        (BLACK, [(LEFT, NAVY), (RIGHT, YELLOW)], [1, 1]),
+    ],
+)
+def test_several_tones_keep_the_outline_and_the_drawing(logo, ground, layers, inks, side):
+    plain = [
+        (figure, BLACK if ink else WHITE) for (figure, _), ink in zip(layers, inks, strict=True)
+    ]
+    expected = by_one_threshold(drawn(WHITE, *plain), side)
+    picture = drawn(ground, *layers)
+    data = saved(picture, "PNG") if ground is CLEAR else saved(picture.convert("RGB"), "JPEG")
+    differing = np.mean(logo(data, shape=None if side == 256 else (side, side)) != expected)
+    assert min(differing, 1 - differing) < 1 / side + 0.005  # Edges may move a little.
+
+
+@pytest.mark.parametrize("mode", ["LA", "P", "16 bits", "large"])
+def test_several_tones_in_any_kind_of_file(logo, mode):
+    picture = drawn(CLEAR, (DISC, SKY), (LETTERS, WHITE))
+    files = {
+        "16 bits": lambda: png(np.asarray(picture).astype("u2") * 257, 16),
+        "large": lambda: saved(picture.resize((1100, 1100)), "PNG"),
+    }
+    data = files.get(mode, lambda: saved(picture.convert(mode), "PNG"))()
+    expected = logo(saved(picture, "PNG"), shape=(64, 64))
+    assert np.mean(logo(data, shape=(64, 64)) != expected) < 0.01
+
+
+@pytest.mark.parametrize(
+    "layers",
+    [
+        [(DISC, NAVY), (LETTERS, WHITE)],
+        [(DISC, YELLOW), (LETTERS, BLACK)],
+        [(LEFT, NAVY), (RIGHT, (120, 0, 0))],
+        [(LEFT, NAVY), (TOUCHING, BLUE)],
+        [(DISC, BLACK), (("ellipse", (16, 16, 240, 240)), YELLOW), (LETTERS, BLACK)],
+        [(DISC, BLUE), (("ellipse", (60, 60, 70, 70)), NAVY)],
+        [(("rectangle", (2, 2, 254, 254)), NAVY), (("ellipse", (8, 8, 248, 248)), WHITE)],
+    ],
+    ids=["dark disc", "light disc", "two darks", "facets", "keyline", "a speck", "full frame"],
+)
+def test_a_logo_that_one_threshold_serves_keeps_those_bits(logo, layers, monkeypatch):
+    data = saved(picture := drawn(CLEAR, *layers), "PNG")
+    found = logo(data, shape=(64, 64))
+    assert np.mean(found != by_one_threshold(picture, 64)) < 0.005
+    monkeypatch.setattr(Sketch, "is_clearly_better", lambda *_: False)
+    assert_same(found, logo(data, shape=(64, 64)))
+
+
+def test_a_logo_that_two_tones_cannot_show_gets_a_warning(logo):
+    colours = np.random.default_rng(0).integers(2, size=(8, 8, 3), dtype="u1") * 255
+    with pytest.warns(UserWarning, match=r"logo: .* loses \d\d% of the edges") as caught:
+        logo(saved(colours.repeat(16, 0).repeat(16, 1), "PNG"))
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.filterwarnings("ignore:.*of the edges")
+@pytest.mark.parametrize("size", [(1, 3), (3, 1), (2, 2), (1, 30000), (5, 5)])
+@pytest.mark.parametrize("channels", [1, 2, 3, 4])
+def test_any_small_or_thin_picture_gives_bits(logo, size, channels):
+    assert logo(saved(noise(channels, size=size), "PNG")).shape == size
 
 
 def test_text_is_black_on_white_and_fills_its_shape():
