@@ -15,15 +15,23 @@ from PIL import Image as Pillow
 from scipy import ndimage
 
 from hadawm._base.images import Image
-from hadawm.io._tones import SAME_TONE, contrast, flat_colours, main_tones, nearest_tones, resized
+from hadawm.io._tones import (
+    SAME_TONE,
+    contrast,
+    flat_colours,
+    main_tones,
+    nearest_tones,
+    resized,
+    rim,
+)
 
 Bits: TypeAlias = NDArray[np.bool_]
 
 _SKETCH_PIXELS, _DRAWING_PIXELS = 160 * 160, 1024 * 1024
 _FULL_EDGE = 0.35  # Any greater contrast counts no more than this.
-# An edge is kept if black meets white within a square of this side. An outline has more leeway: if
-# a line is drawn round a shape, its inner side will do.
-_LEEWAY, _OUTLINE_LEEWAY = 5, 13
+# An edge is kept if black meets white this near to it, as a share of the sketch's side. An outline
+# has more leeway: if a line is drawn round a shape, its inner side will do.
+_LEEWAY, _OUTLINE_LEEWAY = 2 / 160, 6 / 160
 _OUTLINE_WORTH = 2  # in choosing inks, against an edge inside a shape
 _FALSE_EDGE_COST = 0.5  # of a border between ink and paper where the logo has no edge
 # Inks replace a threshold's bits only for a clear gain, since users read a file again to verify
@@ -33,6 +41,8 @@ _CLEAR_OUTLINE = 0.2  # the same share, counting only the outline
 _CLEAR_SHAPES = 0.05  # the share of the logo's area in shapes that were lost and come back
 _CLEAR_DRAWINGS = 0.15  # the share of a shape's edges that come back as a drawing inside it
 _TRIFLE = 0.03  # a share of edges that does not matter
+_PAPER_RIM = 0.9  # A picture lies on paper if this share of its rim has one tone.
+_GRAIN = 1 / 255  # In a photograph, most neighbours differ by more than this.
 _LEAST_GROUND = 0.1  # With less ground than this, a logo fills its frame, and needs no outline.
 
 
@@ -51,14 +61,17 @@ class Sketch:
         self.shape, is_ground = self._tone_of.shape, self._tone_of == 0
         self._has_outline = is_ground.mean() >= _LEAST_GROUND
         shapes: Any = ndimage.label(~is_ground, np.ones((3, 3)))[0]
-        inside = shapes[~is_ground]
-        self._area_shares = np.bincount(inside, minlength=1) / max(inside.size, 1)
+        drawn = shapes[~is_ground]
+        self._area_shares = np.bincount(drawn, minlength=1) / max(drawn.size, 1)
         # The ground counts with the nearest shape, so that an outline belongs to its shape.
-        nearest: Any = ndimage.distance_transform_edt(is_ground, None, False, True)
-        self._shape_of = shapes[tuple(nearest)]
-        self._edges = np.clip(
-            (contrast(*_pairs(colours)) - SAME_TONE) / (_FULL_EDGE - SAME_TONE), 0, 1
+        nearest = ndimage.distance_transform_edt(
+            is_ground, return_distances=False, return_indices=True
         )
+        self._shape_of = shapes[tuple(nearest)]
+        contrasts = contrast(*_pairs(colours))
+        self._edges = np.clip((contrasts - SAME_TONE) / (_FULL_EDGE - SAME_TONE), 0, 1)
+        is_on_ground = rim(is_ground).mean() > _PAPER_RIM or colours[-1].min() == 0
+        self._is_photograph = not is_on_ground and np.median(contrasts) > _GRAIN
         self._is_outline = np.not_equal(*_pairs(is_ground))
 
     def inked(self) -> NDArray[np.float32]:
@@ -70,9 +83,11 @@ class Sketch:
 
     def is_clearly_better(self, new: Bits, old: Bits) -> bool:
         """Tell whether one rendering keeps much that another loses. Both have the sketch's size."""
+        if self._is_photograph:  # It has no flat tones, and a threshold shows it best.
+            return False
         regained = self._lost(old) - self._lost(new)
         # All of these are shares of a shape's edges.
-        total = np.maximum(self._by_shape(self._edges), 1)
+        total = np.maximum(self._by_shape(self._edges), np.finfo(np.float32).eps)
         inside = self._by_shape(self._edges * ~self._is_outline) / total
         # A hairline, such as the seam between two fills, is no drawing.
         boldly_regained = self._lost(old) - self._lost(ndimage.median_filter(new, 3))
@@ -118,8 +133,9 @@ class Sketch:
         return np.asarray(choices[np.tensordot(gains, differ, ((1, 2), (1, 2))).argmax(axis=1)])
 
 
-def _is_flat(bits: Bits, side: int) -> Bits:
-    """Tell for each pair of neighbours whether the bits in a square around it are all alike."""
+def _is_flat(bits: Bits, leeway: float) -> Bits:
+    """Tell for each pair of neighbours whether the bits around it are all alike."""
+    side = 2 * max(1, round(leeway * bits.size**0.5)) + 1
     is_flat = ndimage.maximum_filter(bits, side) == ndimage.minimum_filter(bits, side)
     return np.asarray(np.logical_and(*_pairs(is_flat)))
 

@@ -17,7 +17,7 @@ from hadawm._base.images import LUMA, Image, as_image, channels, colour_channels
 from hadawm._base.text import printable
 from hadawm.io._formats import TIFF
 from hadawm.io._source import MAX_PIXELS, File, as_frame, opened
-from hadawm.io._tones import resized
+from hadawm.io._tones import resized, rim
 
 _Shades = NDArray[np.float32]
 
@@ -96,8 +96,7 @@ def read_watermark(
         )
     if wanted is None:
         return white
-    edge = np.concatenate([white[0], white[-1], white[:, 0], white[:, -1]])
-    return _centred(white, wanted, background=bool(edge.mean() >= 0.5))
+    return _centred(white, wanted, background=bool(rim(white).mean() >= 0.5))
 
 
 def text_watermark(

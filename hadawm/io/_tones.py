@@ -21,7 +21,7 @@ SAME_TONE = 0.08
 """The contrast below which two colours count as one."""
 
 _CHROMA_WEIGHT = 0.4
-_OPACITY_WEIGHT = 0.16  # White on a clear ground is a tone of its own, but a faint one.
+_OPACITY_WEIGHT = 0.2  # White on a clear ground is a tone of its own, but a faint one.
 _MOST_TONES = 8
 _MOST_DETOUR = 1.2  # A blend of two colours lies almost on the straight way between them.
 _BLEND_REACHES = 2, 1  # how far from a blend, in pixels, its two colours are looked for in turn
@@ -50,8 +50,7 @@ def main_tones(colours: Colours) -> Colours:
     """Return the commonest colours. The first is the ground: clear, or else that along the rim."""
     left = colours.reshape(len(colours), -1)
     clearest = left[:, left[-1].argmin()]
-    rim = np.hstack([colours[:, 0], colours[:, -1], colours[..., 0], colours[..., -1]])
-    tones = [clearest if clearest[-1] == 0 else _commonest(rim)]
+    tones = [clearest if clearest[-1] == 0 else _commonest(rim(colours))]
     while len(tones) < _MOST_TONES:
         left = left[:, contrast(left, tones[-1][:, None]) > SAME_TONE]
         if not left.size:
@@ -68,6 +67,11 @@ def nearest_tones(colours: Colours, tones: Colours) -> NDArray[np.intp]:
 def contrast(first: Colours, second: Colours) -> NDArray[np.float32]:
     """Return the contrast between two arrays of colours."""
     return np.asarray(np.linalg.norm(first - second, axis=0))
+
+
+def rim(array: NDArray[Any]) -> NDArray[Any]:
+    """Return the pixels along the four sides of the last two axes."""
+    return np.concatenate([array[..., 0, :], array[..., -1, :], array[..., 0], array[..., -1]], -1)
 
 
 def resized(

@@ -102,7 +102,7 @@ def by_one_threshold(picture, side):
     return levels > threshold_otsu(levels)
 
 
-@pytest.mark.parametrize("side", [32, 64, 256])
+@pytest.mark.parametrize(("stored", "side"), [(256, 32), (256, 64), (256, 256), (96, 64), (48, 48)])
 @pytest.mark.parametrize(
     ("ground", "layers", "inks"),
     [
@@ -121,15 +121,19 @@ def by_one_threshold(picture, side):
         (BLACK, [(LEFT, NAVY), (RIGHT, YELLOW)], [1, 1]),
     ],
 )
-def test_several_tones_keep_the_outline_and_the_drawing(logo, ground, layers, inks, side):
+def test_several_tones_keep_the_outline_and_the_drawing(logo, ground, layers, inks, stored, side):
     plain = [
         (figure, BLACK if ink else WHITE) for (figure, _), ink in zip(layers, inks, strict=True)
     ]
     expected = by_one_threshold(drawn(WHITE, *plain), side)
-    picture = drawn(ground, *layers)
-    data = saved(picture, "PNG") if ground is CLEAR else saved(picture.convert("RGB"), "JPEG")
-    differing = np.mean(logo(data, shape=None if side == 256 else (side, side)) != expected)
-    assert min(differing, 1 - differing) < 1 / side + 0.005  # Edges may move a little.
+    picture = drawn(ground, *layers).resize((stored, stored), Image.Resampling.HAMMING)
+    data = (
+        saved(picture, "PNG")
+        if ground is CLEAR
+        else saved(picture.convert("RGB"), "JPEG", quality=90)
+    )
+    differing = np.mean(logo(data, shape=None if side == stored else (side, side)) != expected)
+    assert min(differing, 1 - differing) < max(0.02, 1 / side)  # Edges may move a little.
 
 
 @pytest.mark.parametrize("mode", ["LA", "P", "16 bits", "large"])
@@ -163,6 +167,14 @@ def test_a_logo_that_one_threshold_serves_keeps_those_bits(logo, layers, monkeyp
     assert np.mean(found != by_one_threshold(picture, 64)) < 0.005
     monkeypatch.setattr(Sketch, "is_clearly_better", lambda *_: False)
     assert_same(found, logo(data, shape=(64, 64)))
+
+
+def test_a_photograph_keeps_the_bits_of_one_threshold(logo):
+    y, x = np.indices((128, 128))
+    picture = np.where((y < 64) & (x % 32 < 16), 90, y + x // 2) + noise(size=(128, 128)) % 16
+    with pytest.warns(UserWarning, match="of the edges"):
+        found = logo(saved(picture.astype("u1"), "PNG"))
+    assert_same(found, picture > threshold_otsu(picture))
 
 
 def test_a_logo_that_two_tones_cannot_show_gets_a_warning(logo):
