@@ -66,9 +66,8 @@ def test_a_read_only_file_that_cannot_be_replaced_is_named_and_leaves_no_litter(
     path = tmp_path / "kept.png"
     path.write_bytes(b"old")
     path.chmod(stat.S_IREAD)
-    if os.name != "nt":
-        for name in ("replace", "unlink"):
-            monkeypatch.setattr(Path, name, as_on_windows(getattr(Path, name)))
+    for name in ("replace", "unlink"):
+        monkeypatch.setattr(Path, name, as_on_windows(getattr(Path, name)))
     with pytest.raises(PermissionError) as caught:
         write_atomically(path, b"new")
     assert caught.value.filename == str(path)

@@ -1,4 +1,5 @@
 import io
+import os
 import struct
 import zlib
 from concurrent.futures import ThreadPoolExecutor
@@ -140,7 +141,7 @@ def test_several_frames_need_a_choice(read, format_):
 
 
 def test_content_decides_and_any_name_works(tmp_path):
-    path = tmp_path / "Фото 写真 (1)#?.JPG"
+    path = tmp_path / f"Фото 写真 (1)#{'?' * (os.name != 'nt')}.JPG"
     path.write_bytes(saved(noise(3), "PNG"))
     assert_same(read_image(str(path)), noise(3))
 

@@ -1,3 +1,4 @@
+import errno
 import os
 import zipfile
 import zlib
@@ -134,8 +135,9 @@ def test_a_path_is_only_ever_a_local_file(tmp_path, monkeypatch, name):
     (tmp_path / "a.png").write_bytes(saved(noise(), "PNG"))
     with zipfile.ZipFile("pack.zip", "w") as archive:
         archive.write("a.png")
-    with pytest.raises((FileNotFoundError, NotADirectoryError)):
+    with pytest.raises(OSError) as caught:  # noqa: PT011 (Windows calls some of these invalid)
         read_image(name)
+    assert caught.value.errno in (errno.ENOENT, errno.ENOTDIR, errno.EINVAL)
 
 
 def test_nothing_is_written_into_an_archive(tmp_path):
