@@ -13,6 +13,7 @@ from hadawm._base.caller import warn
 from hadawm._base.checks import Seed, as_flag, as_generator, as_real
 from hadawm._base.files import PathLike, as_path
 from hadawm._base.images import ImageLike
+from hadawm._base.psnr import STANDARD_PSNR
 from hadawm._base.tasks import run_tasks
 from hadawm._base.text import printable
 from hadawm._evaluation.arguments import as_attacks, as_marks, as_metrics, named_images, taken
@@ -34,7 +35,7 @@ def evaluate(
     keys: KeyOrScheme | Iterable[KeyOrScheme] | Mapping[str, KeyOrScheme] | None = None,
     message: str | bytes | None = None,
     secret: str | bytes | None = None,
-    psnr: float = 42.0,
+    psnr: float = STANDARD_PSNR,
     marks: Mapping[str, Watermarker] | None = None,
     metrics: Mapping[str, Metric] | None = None,
     attacks: str | Attack | Iterable[str | Attack] | Mapping[str, str | Attack] = "paper",
@@ -81,7 +82,8 @@ def evaluate(
         Seeds new keys and the attacks. The records do not depend on `executor`.
     log : str or os.PathLike, optional
         A JSON Lines file, to which records are added as they are finished. If the run is broken
-        off, the same call goes on from there, and returns what an unbroken run would.
+        off, the same call goes on from there, and returns what an unbroken run would. See
+        :doc:`/formats/log`.
     executor : concurrent.futures.Executor, optional
         Where to run: threads, processes or Dask. The default is this thread.
     progress : bool, optional
