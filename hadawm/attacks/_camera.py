@@ -84,6 +84,7 @@ class Halftone(Attack):
     """
 
     period: float
+
     _depends_on_white = True
 
     def __post_init__(self) -> None:
@@ -152,6 +153,7 @@ class Camera(Attack):
     _: KW_ONLY
     megapixels: float = 3.0
     slant: float = 25.0
+
     _depends_on_white = True
 
     def __post_init__(self) -> None:

@@ -46,6 +46,7 @@ class JPEG(Attack):
     quality: int
     _: KW_ONLY
     subsampling: str = "4:2:0"
+
     _depends_on_white = True
 
     def __post_init__(self) -> None:
@@ -80,6 +81,7 @@ class JPEG2000(Attack):
     """
 
     ratio: float
+
     _depends_on_white = True
 
     def __post_init__(self) -> None:
@@ -116,6 +118,7 @@ class WebP(Attack):
     """
 
     quality: int
+
     _depends_on_white = True
 
     def __post_init__(self) -> None:
@@ -151,6 +154,7 @@ class AVIF(Attack):
     """
 
     quality: int
+
     _depends_on_white = True
 
     def __post_init__(self) -> None:
@@ -191,6 +195,7 @@ class Palette(Attack):
     """
 
     colours: int
+
     _depends_on_white = True
 
     def __post_init__(self) -> None:

@@ -133,6 +133,7 @@ class Sharpen(Attack):
     amount: float
     _: KW_ONLY
     sigma: float = 1.0
+
     _depends_on_white = True
 
     def __post_init__(self) -> None:
@@ -242,6 +243,7 @@ class Denoise(Attack):
     """
 
     strength: float
+
     _depends_on_white = True
 
     def __post_init__(self) -> None:
@@ -287,6 +289,7 @@ class LocalContrast(Attack):
     """
 
     limit: float
+
     _depends_on_white = True
 
     def __post_init__(self) -> None:

@@ -241,6 +241,7 @@ class Screenshot(Attack):
     _: KW_ONLY
     scale: float = 0.8
     page: float = 1.6
+
     _depends_on_white = True
 
     def __post_init__(self) -> None:

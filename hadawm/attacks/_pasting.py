@@ -62,6 +62,7 @@ class Paste(Attack):
     _: KW_ONLY
     size: float | tuple[int, int] = 2.0
     photos: Iterable[ImageLike] | None = None
+
     _depends_on_white = True
 
     def __post_init__(self) -> None:

@@ -37,6 +37,7 @@ class Noise(Attack):
     """
 
     sigma: float
+
     _depends_on_white = True
 
     def __post_init__(self) -> None:
@@ -71,6 +72,7 @@ class Speckle(Attack):
     """
 
     variance: float
+
     _depends_on_white = True
 
     def __post_init__(self) -> None:
@@ -105,6 +107,7 @@ class SaltPepper(Attack):
     """
 
     density: float
+
     _depends_on_white = True
 
     def __post_init__(self) -> None:
@@ -143,6 +146,7 @@ class Gain(Attack):
     """
 
     factor: float
+
     _depends_on_white = True
 
     def __post_init__(self) -> None:
@@ -174,6 +178,7 @@ class Gamma(Attack):
     """
 
     exponent: float
+
     _depends_on_white = True
 
     def __post_init__(self) -> None:
@@ -227,6 +232,7 @@ class Contrast(Attack):
     """
 
     factor: float
+
     _depends_on_white = True
 
     def __post_init__(self) -> None:
@@ -339,6 +345,7 @@ class ColourMatrix(Attack):
     matrix: ArrayLike
     _: KW_ONLY
     offset: float = 0.0
+
     _depends_on_white = True
 
     def __post_init__(self) -> None:

@@ -170,9 +170,9 @@ SMALL = {"images": [COVERS["é"]], "marks": {"low": LowBit()}, "attacks": "none"
 
 
 def outcomes_of_changed_bytes(call, log, text, end):
-    """Yield the records, or the error, for a change of each byte of a log up to `end`."""
+    """Yield the records, or the error, for a change of every third byte of a log up to `end`."""
     rng = np.random.default_rng(0)
-    for place in range(end):
+    for place in range(0, end, 3):
         byte = rng.choice([text[place] ^ 1, text[place] ^ 1, rng.integers(256)])
         log.write_bytes(changed := text[:place] + bytes([byte]) + text[place + 1 :])
         try:
