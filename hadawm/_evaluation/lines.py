@@ -49,7 +49,9 @@ def read_line(file: BinaryIO) -> Line | None:
     """Return the next line, or None if the file ends, or holds only the beginning of a line."""
     start = file.tell()
     piece = file.readline(_PIECE_BYTES)
-    # An editor may have added a byte-order mark, or changed the white space.
+    # An editor may have added blank lines at the end or a byte-order mark, or changed the spaces.
+    if piece.isspace() and not file.read(_PIECE_BYTES).strip() and not file.read(1):
+        return None
     head = piece.removeprefix(codecs.BOM_UTF8)
     if not (_OPENING.startswith(head) or _SPACED_OPENING.match(head)):
         raise DamagedLineError

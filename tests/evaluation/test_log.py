@@ -153,6 +153,7 @@ def test_a_file_that_has_changed_is_another_image(log, tmp_path):
         (lambda lines: ["my,results"], "no log of evaluate: see its line 1"),
         (lambda lines: ['{"image": 0}\n'], "no log of evaluate: see its line 1"),
         (lambda lines: [lines[0], lines[1][:40], *lines[2:]], "damaged.*line 2"),
+        (lambda lines: [lines[0], "\n", *lines[1:]], "damaged.*line 2"),
         (lambda lines: lines[4:], "missing, repeated or out of order"),
         (lambda lines: [lines[0], *lines[:1], *lines[2:]], "missing, repeated or out of order"),
         (lambda lines: [lines[0].replace('"version": 2', '"version": 3')], "newer release"),
@@ -206,9 +207,11 @@ def test_a_changed_verdict_is_refused(log):
 def test_an_editor_may_change_line_ends_and_spaces(log):
     whole = hadawm.evaluate(**SMALL, log=log)
     text = log.read_bytes().replace(b"\n", b"\r\n").replace(b'": ', b'":')
-    log.write_bytes(text := b"\xef\xbb\xbf" + text)
+    log.write_bytes(text := b"\xef\xbb\xbf" + text + b"\r\n \r\n")
     assert hadawm.evaluate(**SMALL, log=log) == whole
     assert log.read_bytes() == text
+    more = SMALL | {"images": list(COVERS.values()), "log": log}
+    assert hadawm.evaluate(**more) == hadawm.evaluate(**more)
 
 
 @pytest.mark.parametrize("opening", [b"", b"{", b'{"_log": {"version": 2, '])
