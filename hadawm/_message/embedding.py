@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Sequence
 
 from hadawm._base.checks import Argument, Phrase, Size
 from hadawm._base.images import Image
+from hadawm._base.warning import warn
 from hadawm._message.frame import Payload
 from hadawm._message.keys import FORMATS, key_for
 from hadawm._message.writing import write
@@ -25,10 +25,7 @@ _ROUNDING_PSNR = 54
 def embed(
     image: Image, white: float, data: bytes, is_text: bool, secret: bytes, psnr: float
 ) -> Image:
-    """Return a marked copy of `image`, or raise a ValueError that says why there is none.
-
-    Call this from the public function itself, so that a warning points at the user's line.
-    """
+    """Return a marked copy of `image`, or raise a ValueError that says why there is none."""
     height, width = image.shape[:2]
     if min(height, width) < _LEAST_SIDE:
         least = f"cover must be at least {_LEAST_SIDE}×{_LEAST_SIDE} pixels, got "
@@ -51,11 +48,10 @@ def embed(
     if (marked := write(canvas, keys, payload, psnr)) is None:
         raise ValueError(_why_not(canvas, keys, payload, psnr))
     if found.has_other_tile:
-        warnings.warn(
+        warn(
             "cover already carries a message, under another secret or cropped; the two weaken "
             "each other, and the earlier one may be lost, above all if either is over 32 bytes "
-            "long or the cover is small; check that it still reads, or mark the original",
-            stacklevel=3,
+            "long or the cover is small; check that it still reads, or mark the original"
         )
     return marked
 

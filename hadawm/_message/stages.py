@@ -18,6 +18,7 @@ FULL = Strategy(
         stages.MANY_SECTIONS,
         stages.FAINT,
         stages.ENLARGED_CROP,
+        stages.GRID,
         stages.INK,
     ),
     refining.ALL_STEPS,

@@ -56,11 +56,17 @@ class TileLayout(ABC):
 
 
 def harmonics(tiles: Plane) -> Spectrum:
-    """Return the spectrum of tiles that have `GRID` or more samples along a side."""
+    """Return the spectrum of square tiles. Harmonics too fine for their side are zero."""
     from scipy import fft
 
-    half = fft.rfft(tiles)[..., : ACROSS.size]
-    return np.asarray(fft.fft(half, axis=-2).take(DOWN[:, 0], axis=-2), np.complex64)
+    half, side = fft.rfft(tiles)[..., : ACROSS.size], tiles.shape[-1]
+    spectrum = fft.fft(half, axis=-2).take(DOWN[:, 0], axis=-2)
+    if side < GRID:
+        spectrum[..., 2 * abs(DOWN[:, 0]) > side, :] = 0
+        spectrum = np.pad(
+            spectrum, [(0, 0)] * (tiles.ndim - 1) + [(0, ACROSS.size - half.shape[-1])]
+        )
+    return np.asarray(spectrum, np.complex64)
 
 
 def sample(spectrum: NDArray[np.complexfloating], side: int) -> Plane:

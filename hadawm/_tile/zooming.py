@@ -1,5 +1,6 @@
 """Enlarging the mark with its cover, so that a large picture can be shrunk and still be read."""
 
+import functools
 import math
 
 import numpy as np
@@ -25,11 +26,11 @@ def enlarge(plane: Plane, zoom: int, start: int, stop: int, width: int) -> Plane
     if zoom == 1:
         return plane[start:stop]
     above, down = _neighbours(np.arange(start, stop), zoom, plane.shape[0])
-    left, across = _neighbours(np.arange(width), zoom, plane.shape[1])
+    left, across = _columns(width, zoom, plane.shape[1])
     source = plane[above[0] : above[-1] + 2]
     wide = np.empty((len(source), width), np.float32)
     result = np.empty((stop - start, width), np.float32)
-    _enlarge(source, above - above[0], down, left.astype(np.uint32), across, wide, result)
+    _enlarge(source, above - above[0], down, left, across, wide, result)
     return result
 
 
@@ -49,6 +50,13 @@ def enlarged_power(first: Plane, second: Plane, zoom: int) -> float:
     sides = product(first[1:], second[:-1]) + product(first[:, 1:], second[:, :-1])
     corners = product(first[1:, 1:], second[:-1, :-1]) + product(first[1:, :-1], second[:-1, 1:])
     return (1 - mixed) ** 2 * power + mixed * (1 - mixed) * sides + mixed**2 * corners / 2
+
+
+@functools.lru_cache(4)
+def _columns(width: int, zoom: int, size: int) -> tuple[NDArray[np.uint32], Plane]:
+    """Return the `_neighbours` of a whole row, which all bands of a picture share."""
+    left, across = _neighbours(np.arange(width), zoom, size)
+    return left.astype(np.uint32), across
 
 
 def _neighbours(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,9 +10,11 @@ from numpy.typing import NDArray
 
 from hadawm._base.checks import Phrase, Size, as_real
 from hadawm._base.images import Image, ImageLike, as_cover, as_suspect, channels
-from hadawm._tile.secrets import as_secret
+from hadawm._base.warning import warn
+from hadawm._tile.secrets import as_secret, spellings
 from hadawm._tile.write.strength import LEAST_PSNR, MOST_PSNR
-from hadawm.anchor import _finding, _stages
+from hadawm.anchor import _finding
+from hadawm.anchor._earlier import moved_anchor
 from hadawm.anchor._format import LARGEST_SIDE, Anchor, key_for
 from hadawm.anchor._margins import remove_margin
 from hadawm.anchor._resampling import resample
@@ -127,7 +128,7 @@ def embed(
             f" is too small or too noisy for an anchor of {psnr:g} dB, which may not be found "
             "once the picture has moved; use a larger cover, or an anchor of fewer decibels",
         )
-        warnings.warn(UserWarning(text), stacklevel=2)
+        warn(text)
     return marked
 
 
@@ -145,7 +146,8 @@ def restore(
     image : array_like, shape (H, W) or (H, W, C)
         uint8, uint16 or float in [0, 1], of any size.
     secret : str or bytes
-        The secret that the anchor was laid with. A str stands for its UTF-8 bytes.
+        The secret that the anchor was laid with. A str stands for its UTF-8 bytes. If it finds
+        nothing, spellings that look the same are tried, as in :func:`hadawm.extract_message`.
     data_range : float, optional
         The value that counts as white, if that is not the dtype's.
 
@@ -169,9 +171,9 @@ def restore(
     >>> print(hadawm.anchor.restore(marked, "another secret"))
     None
     """
-    key = key_for(as_secret("secret", secret))
+    keys = [key_for(*spelling) for spelling in spellings([as_secret("secret", secret)])]
     pixels, white = as_suspect("image", image, data_range)
-    if (found := _finding.find(pixels, white, key)) is None:
+    if (found := _finding.find(pixels, white, keys)) is None:
         return None
     shape = found.anchor.shape
     needed = math.prod(shape) * channels(pixels) * pixels.itemsize
@@ -203,12 +205,11 @@ def _checked_shape(cover: Image) -> tuple[int, int]:
 
 def _refuse_moved_anchor(cover: Image, white: float, anchor: Anchor) -> None:
     """Raise if the cover carries an anchor of the same key that leads to another picture."""
-    earlier = _finding.find(cover, white, anchor.key, _stages.QUICK)
-    if earlier and not (earlier.anchor == anchor and np.array_equal(earlier.matrix, np.eye(3))):
+    if earlier := moved_anchor(cover, white, anchor):
         raise ValueError(
             Phrase(
                 "cover is a cropped, resized or turned copy of a picture of ",
-                Size(*earlier.anchor.shape),
+                Size(*earlier.shape),
                 " that has an anchor under this key or secret; mark the original, or use another",
             )
         )

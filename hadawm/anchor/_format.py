@@ -100,11 +100,16 @@ class Anchor:
 
         rows, columns, _ = self.position_code.shape
         pattern = np.empty((2, rows, PERIOD, columns, PERIOD), np.float32)
-        spectra = np.zeros((2, columns, PERIOD, PERIOD // 2 + 1), np.complex64)
+        # The inverse FFT is taken down the few columns that hold harmonics, and then across.
+        spectra = np.zeros((2, columns, PERIOD, CYCLES_ACROSS.max() + 1), np.complex64)
+        down = np.zeros((2, PERIOD, columns, PERIOD // 2 + 1), np.complex64)
         common = harmonics_of(self.tile)[:, None]
         for row, row_code in enumerate(self.position_code):
             spectra[..., CYCLES_DOWN, CYCLES_ACROSS] = common * (1 + _DEPTH * row_code)
-            pattern[:, row] = fft.irfft2(spectra).swapaxes(1, 2)
+            down[..., : spectra.shape[-1]] = fft.ifft(spectra, axis=-2, norm="forward").swapaxes(
+                1, 2
+            )
+            np.multiply(fft.irfft(down, norm="forward"), 1 / PERIOD**2, out=pattern[:, row])
         return pattern.reshape(2, rows * PERIOD, columns * PERIOD)
 
 

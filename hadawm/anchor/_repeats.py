@@ -21,7 +21,6 @@ from hadawm.anchor import _thresholds
 from hadawm.anchor._format import CYCLES_ACROSS, CYCLES_DOWN, PERIOD, Anchor, harmonics_of
 
 _PATCH = -(-PERIOD // BLOCK) * BLOCK  # a repeat, rounded up to whole blocks of the whitening
-_MOST_REPEATS = 48  # more add time, and no certainty that is needed
 _TINY = 1e-30
 
 
@@ -75,8 +74,23 @@ def position(
     `template` is the anchor's tile, weighted by how well each harmonic has survived.
     """
     places = _best_covered(track)
-    strengths = _products(_cut_out(whitened, track, places), template).real
-    position_code = anchor.position_code
+    for count in _thresholds.POSITION_REPEATS:
+        products = _products(_cut_out(whitened, track, places[:count]), template)
+        score, shift = _best_shift(products, places[:count], anchor.position_code)
+        if score > _thresholds.CERTAIN_POSITION_SCORE:
+            break
+    return score, shift
+
+
+def _best_shift(
+    products: NDArray[np.complex64], places: NDArray[np.int64], position_code: NDArray[np.int8]
+) -> tuple[float, Points]:
+    """Return the best score of the repeats at `places` against the code, and its shift."""
+    # A pattern in the picture, such as a checkerboard, can swamp a few harmonics in every repeat.
+    # Those are weighted by the inverse of their power.
+    power = np.mean(abs(products) ** 2, axis=0, dtype=float)
+    swamped = _thresholds.SWAMPED_POWER * np.median(power) + _TINY
+    strengths = products.real * (swamped / np.maximum(power, swamped)).astype(np.float32)
     rows, columns, _ = position_code.shape
     matches = strengths @ position_code.reshape(rows * columns, -1).T.astype(np.float32)
     # Each repeat votes, for every place in the cover, for the shift that would put it there.
@@ -89,12 +103,12 @@ def position(
 
 
 def _best_covered(track: Track) -> NDArray[np.int64]:
-    """Return the whole-number (u, v) of the repeats in which the track has the most weight."""
+    """Return the whole-number (u, v) of the repeats, those with most of the track first."""
     rows, columns = np.nonzero(track.weights)
     centres = (track.mesh[:, rows, columns] + track.mesh[:, rows + 1, columns + 1]).T / 2
     places, members = np.unique(np.floor(centres).astype(np.int64), axis=0, return_inverse=True)
     weights = np.bincount(members.ravel(), track.weights[rows, columns])
-    return places[np.argsort(-weights, kind="stable")[:_MOST_REPEATS]]
+    return places[np.argsort(-weights, kind="stable")]
 
 
 def _cut_out(whitened: Whitened, track: Track, places: NDArray[np.int64]) -> NDArray[np.float32]:

@@ -94,19 +94,30 @@ def _interpolate(
     _sample(planes, to_planes @ to_image, _WEIGHTS, np.empty(_TAPS, np.float32), values, in_view)
     colours = colour_channels(image)
     tops = [white] * colours + [max(white, peak(image.dtype))] * (channels(image) - colours)
-    values = np.rint(values) if image.dtype.kind == "u" else values
-    target[...], mask[...] = values.clip(0, np.array(tops, image.dtype)), in_view
+    # In whole rows, NumPy's loops are long enough to be fast.
+    rows = values.reshape(len(values), -1)
+    if image.dtype.kind == "u":
+        np.rint(rows, out=rows)
+    np.maximum(rows, 0, out=rows)
+    clipped = np.minimum(rows, np.tile(np.array(tops, image.dtype), mask.shape[1]))
+    target[...], mask[...] = clipped.reshape(target.shape), in_view
 
 
 def _padded_planes(part: Image, height: int, width: int) -> Plane:
     """Return each channel as floats at this size, with its edges repeated for the outer taps."""
     import PIL.Image
 
-    planes = np.moveaxis(part, 2, 0).astype(np.float32, order="C")
+    planes, pad = np.moveaxis(part, 2, 0), _TAPS // 2
     if planes.shape[1:] != (height, width):
-        lanczos = PIL.Image.Resampling.LANCZOS
-        planes = np.array([PIL.Image.fromarray(p).resize((width, height), lanczos) for p in planes])
-    return np.pad(planes, [(0, 0), (_TAPS // 2,) * 2, (_TAPS // 2,) * 2], mode="edge")
+        pictures = map(PIL.Image.fromarray, planes.astype(np.float32, order="C"))
+        planes = np.array(
+            [p.resize((width, height), PIL.Image.Resampling.LANCZOS) for p in pictures]
+        )
+    padded = np.empty((len(planes), height + 2 * pad, width + 2 * pad), np.float32)
+    padded[:, pad:-pad, pad:-pad] = planes
+    padded[:, pad:-pad, :pad], padded[:, pad:-pad, -pad:] = planes[..., :1], planes[..., -1:]
+    padded[:, :pad], padded[:, -pad:] = padded[:, [pad]], padded[:, [-pad - 1]]
+    return padded
 
 
 @kernel
@@ -131,14 +142,18 @@ def _sample(
             # The first tap lies `_BEFORE` pixels before the place, and the padding is one more.
             left, top = int(x + 1), int(y + 1)
             across = load(weights, _TAPS * int((x + 1 - left) * _PHASES + 0.5))
-            down = weights[int((y + 1 - top) * _PHASES + 0.5)]
+            phase = np.uint64((y + 1 - top) * _PHASES + 0.5)
             for channel in range(count):
                 start = (channel * height + top) * width + left
-                sums = load(planes, start) * down[0]
-                for tap in range(1, _TAPS):
-                    sums = sums + load(planes, start + tap * width) * down[tap]
-                store(scratch, 0, sums * across)
-                total = np.float32(0)
-                for tap in range(_TAPS):
-                    total += scratch[tap]
-                values[row, column, channel] = total
+                # The sums are taken as trees, so that no addition waits long for another.
+                upper = load(planes, start) * weights[phase, 0]
+                lower = load(planes, start + 4 * width) * weights[phase, 4]
+                for tap in range(1, 4):
+                    upper = upper + load(planes, start + tap * width) * weights[phase, tap]
+                    lower = (
+                        lower + load(planes, start + (tap + 4) * width) * weights[phase, tap + 4]
+                    )
+                store(scratch, 0, (upper + lower) * across)
+                values[row, column, channel] = (
+                    (scratch[0] + scratch[1]) + (scratch[2] + scratch[3])
+                ) + ((scratch[4] + scratch[5]) + (scratch[6] + scratch[7]))

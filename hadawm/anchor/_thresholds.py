@@ -7,6 +7,13 @@ squared distances, each over its variance.
 POSITION_SCORE = 4.2
 """The least score of the position code. Chance gives about 2.6 for the best of 100 shifts."""
 
+POSITION_REPEATS, CERTAIN_POSITION_SCORE = (8, 48), 8.0
+"""How many repeats are compared with the position code: a few, and then more, unless those few
+reach a score that no wrong shift does."""
+
+SWAMPED_POWER = 8.0
+"""A harmonic counts for less in that comparison if it has over this times the median power."""
+
 POSITION_SCORE_IN_PLACE = 5.5
 """The least score of the position code for an unmoved picture, where it is the only proof of an
 anchor because no frame is decoded. By Hoeffding's inequality, chance reaches it less than once in 3
@@ -49,6 +56,9 @@ NEGLIGIBLE_SHIFT = 0.1
 LEAST_MARGIN = 0.03
 """A plain margin is removed from the mask only if it takes at least this share of it. A few plain
 pixels in a corner can occur by chance."""
+
+ROUGH_AREA = 250_000
+"""Pixels above which a colour cover is searched roughly for an earlier anchor. Tuned."""
 
 WRITTEN_SCORE = 13.0
 """The least score of the tile in a new anchor. Below it, a turned copy is seldom found."""

@@ -3,13 +3,21 @@
 from __future__ import annotations
 
 from hadawm._base.images import Image
-from hadawm._tile.read.align import meshes
-from hadawm._tile.read.align.tracking import Track
+from hadawm._tile import pixels
+from hadawm._tile.read import whitening
+from hadawm._tile.read.align.folds import Fold
+from hadawm._tile.read.align.upright import UprightSum
 from hadawm._tile.read.regions import Region
+from hadawm._tile.read.whitening import BLOCK, USUAL_STEP
 from hadawm._tile.write.marking import Canvas
 from hadawm._tile.write.rehearsal import spare_power
 from hadawm.anchor import _thresholds
 from hadawm.anchor._format import PERIOD, Anchor
+
+# The check leaves out this many rows and columns, as a crop might. The edges of a drawing often lie
+# between the blocks of the whitening, where they do no harm until the picture moves.
+_CROPPED = USUAL_STEP // 2
+_STRIP_ROWS = 10 * BLOCK
 
 
 def write(cover: Image, white: float, anchor: Anchor, psnr: float) -> tuple[Image, bool]:
@@ -20,13 +28,19 @@ def write(cover: Image, white: float, anchor: Anchor, psnr: float) -> tuple[Imag
     # noisy cover, use all that `psnr` allows.
     for in_full in (False, True):
         marked = canvas.mark(pattern, psnr, in_full=in_full, spare=spare)
-        if _score(marked, white, anchor) >= _thresholds.WRITTEN_SCORE:
+        if _is_clear(marked, white, anchor):
             return marked, True
     return marked, False
 
 
-def _score(marked: Image, white: float, anchor: Anchor) -> float:
-    """Return how well a picture that has not moved matches the tile, in deviations of chance."""
+def _is_clear(marked: Image, white: float, anchor: Anchor) -> bool:
+    """Say whether the tile would show in a cropped copy. Rows are added only until it does."""
     region = Region.whole(marked, white, anchor.zoom)
-    track = Track.everywhere(meshes.upright(PERIOD), region.shape)
-    return track.fold(region.whiten()).match(anchor.tile)
+    total = UprightSum(pixels.layer_count(marked), PERIOD)
+    for top in range(_CROPPED, region.shape[0] - BLOCK, _STRIP_ROWS):
+        # Strips overlap by the rows that the shifted grids of blocks reach into.
+        layers = region.layers(top, top + _STRIP_ROWS + USUAL_STEP)[..., _CROPPED:]
+        total.add(whitening.whiten(layers), top, _CROPPED)
+        if Fold(total.spectrum()).match(anchor.tile) >= _thresholds.WRITTEN_SCORE:
+            return True
+    return False

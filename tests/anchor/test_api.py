@@ -185,9 +185,94 @@ def test_an_anchor_in_place_is_laid_again_but_a_moved_one_is_refused():
     once = embed(np.full((160, 160), 128, np.uint8), SECRET)
     twice = embed(once, SECRET)
     assert np.array_equal(restore(twice, SECRET).image, twice)
-    for moved in (once[:130, 20:], once[::-1]):
+    # The first crop moves no pixel, and differs only in its size.
+    for moved in (once[:130, :140], once[:130, 20:], once[::-1]):
         with pytest.raises(ValueError, match="copy of a picture of 160×160 that has an anchor"):
             embed(moved, SECRET)
+
+
+@pytest.fixture(scope="module")
+def roomy():
+    """Its copies are large enough for the rough search."""
+    return embed(attacks.Scale(2)(photo((330, 420, 3))), SECRET)
+
+
+@compiled
+@pytest.mark.parametrize(
+    "attack",
+    [
+        attacks.Crop(0.8) + attacks.JPEG(75),
+        attacks.Rotate(30),
+        attacks.Scale(0.4),
+        attacks.Scale(0.75) + attacks.JPEG(85),
+        attacks.Scale(2.3),
+        attacks.Stretch(0.8),
+        attacks.Rotate(5) + attacks.Gray(),
+    ],
+    ids=str,
+)
+def test_a_large_copy_that_has_moved_is_refused(roomy, attack):
+    with pytest.raises(ValueError, match="copy of a picture of 660×840"):
+        embed(attack(roomy), SECRET)
+
+
+@compiled
+def test_a_moved_anchor_is_refused_under_a_stronger_message(roomy):
+    both = hadawm.embed_message(roomy, "order 47", "another secret", psnr=33)
+    with pytest.raises(ValueError, match="copy of a picture of 660×840"):
+        embed(attacks.Rotate(10)(both), SECRET)
+
+
+@compiled
+def test_a_large_cover_in_place_is_laid_again(roomy):
+    assert restore(embed(roomy, SECRET), SECRET).mask.all()
+
+
+@compiled
+@pytest.mark.parametrize(
+    ("written", "read"), [("cl\xe9", "cle\u0301"), ("s", "s\n"), ("cle\u0301\n", " cl\xe9")]
+)
+def test_a_secret_that_looks_the_same_finds_the_anchor(written, read):
+    marked = embed(np.full((160, 200), 128, np.uint8), written)
+    assert np.array_equal(restore(marked, read).matrix, np.eye(3))
+    assert np.array_equal(restore(marked[20:, 30:], read).matrix, move(shift=(30, 20)))
+
+
+@compiled
+def test_the_given_spelling_wins_over_a_lookalike_in_place():
+    both = embed(embed(np.full((300, 300), 128, np.uint8), "s")[20:, 30:], "s\n")
+    assert restore(both, "s").mask.shape == (300, 300)
+    assert restore(both, "s\n").mask.shape == (280, 270)
+
+
+def checkerboard(shape, square):
+    """What editors draw behind transparency."""
+    return np.where((np.indices(shape) // square).sum(axis=0) % 2, 204, 255).astype(np.uint8)
+
+
+@compiled
+@pytest.mark.parametrize(
+    ("shape", "square"), [((512, 512), 4), ((300, 400), 8), ((1200, 1200), 8), ((1200, 1200), 16)]
+)
+def test_a_crop_of_a_checkerboard_keeps_its_anchor(shape, square):
+    for number, (top, left) in enumerate([(13, 21), (18, 30), (37, 3), (50, 47)]):
+        marked = embed(checkerboard(shape, square), f"secret {number}")
+        restored = restore(marked[top:, left:], f"secret {number}")
+        assert np.array_equal(restored.matrix, move(shift=(left, top)))
+
+
+@compiled
+def test_a_checkerboard_that_hides_the_anchor_once_it_has_moved_gets_a_warning():
+    with pytest.warns(UserWarning, match="too small or too noisy"):
+        marked = embed(checkerboard((200, 200), 8), SECRET)
+    assert np.array_equal(restore(marked[13:, 22:], SECRET).matrix, move(shift=(22, 13)))
+
+
+@compiled
+@pytest.mark.parametrize("shape", [(128, 65_535), (65_501, 128)])
+def test_the_longest_sides_are_longer_than_jpeg_allows(shape):
+    marked = embed(np.full(shape, 128, np.uint8), SECRET)
+    assert restore(marked[:500, :500], SECRET).mask.shape == shape
 
 
 @compiled
@@ -223,15 +308,20 @@ def test_data_range_sets_white_and_psnr_the_strength():
 def test_a_cover_gets_all_of_the_psnr_only_if_it_needs_it(monkeypatch):
     cover = np.full((160, 160), 128, np.uint8)
     assert hadawm.metrics.psnr(cover, embed(cover, SECRET)) > 48
-    scores = iter([0, 99])
-    monkeypatch.setattr("hadawm.anchor._writing._score", lambda *_: next(scores))
+    verdicts = iter([False, True])
+    monkeypatch.setattr("hadawm.anchor._writing._is_clear", lambda *_: next(verdicts))
     assert 47 <= hadawm.metrics.psnr(cover, embed(cover, SECRET)) < 47.5
 
 
-def test_a_cover_that_drowns_the_anchor_gets_a_warning_at_the_callers_line(monkeypatch):
-    monkeypatch.setattr(_finding, "find", lambda *_: None)  # slow without the JIT
+@pytest.mark.parametrize("under_a_logo", [False, True])
+def test_a_cover_that_drowns_the_anchor_gets_a_warning_at_the_callers_line(
+    under_a_logo, monkeypatch
+):
+    monkeypatch.setattr("hadawm.anchor._api.moved_anchor", lambda *_: None)  # slow without the JIT
+    cover, logo = hostile("noise", (128, 128), "u1"), np.eye(8, dtype=bool)
+    key = hadawm.make_key(logo, permutation="identity", anchor=True, rng=0)
     with pytest.warns(UserWarning, match="too noisy for an anchor of 47 dB") as caught:
-        embed(hostile("noise", (128, 128), "u1"), SECRET)
+        hadawm.embed(cover, logo, key) if under_a_logo else embed(cover, SECRET)
     assert caught[0].filename == __file__
 
 

@@ -68,6 +68,12 @@ def test_another_secrets_mark_is_noticed_after_handling(name, marked):
         embed_message(attacks.get(name)(marked), "second", "other")
 
 
+@pytest.mark.compiled
+def test_a_tall_cover_is_halved_across_its_rows(marked):
+    with pytest.warns(UserWarning, match=SHARED):
+        embed_message(np.rot90(marked)[:, :150], "second", "other")
+
+
 def test_a_long_message_is_not_lost_in_silence():
     marked = embed_message(np.full((180, 100), 128, np.uint8), UUID, "secret")
     with pytest.warns(UserWarning, match=SHARED):

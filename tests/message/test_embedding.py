@@ -54,6 +54,12 @@ def test_narrow_and_odd_covers_survive_a_crop_and_jpeg(shape):
 
 
 @pytest.mark.compiled
+def test_a_cover_may_be_longer_than_jpeg_allows():
+    marked = embed_message(np.full((88, 170_000), 128, np.uint8), UUID, "secret")
+    assert extract_message(marked[:, -500:], "secret").data == UUID
+
+
+@pytest.mark.compiled
 @pytest.mark.parametrize("paper", [0, 255])
 def test_line_art_survives_jpeg(paper):
     y, x = np.indices((400, 500))

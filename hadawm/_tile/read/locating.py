@@ -33,7 +33,7 @@ def locate(reading: Reading, rivals: list[Mask]) -> Mask:
     # is tried first, and the bent mesh must do clearly better.
     free, evidence = region.outside(rivals), 0.0
     for bends in (False, True):
-        moved = tracking.follow(whitened, track, data, 0, free, bends=bends)
+        moved = tracking.follow(whitened, track, data, 0, free, bends=bends).track
         found = tracking.survey(whitened, moved, moved.fold(whitened).template(data, 0))
         found = found._replace(match=free * found.match)
         inside = _without_specks(_minimum_cut(found, moved.weights), moved.period() / CELL)
@@ -56,11 +56,15 @@ def locate(reading: Reading, rivals: list[Mask]) -> Mask:
 def widen(region: Region, track: Track) -> tuple[Region, Track]:
     """Return the region with a margin added, and the track in its coordinates.
 
-    The margin is a whole number of cells, unless it ends at the image's edge.
+    The margin is a whole number of cells, unless it ends at the image's edge. Less than one cell is
+    not added, since that would only shift the blocks of the whitening.
     """
     margin = thresholds.MASK_MARGIN * region.factor
     rows, columns = (
-        range(max(span.start - margin, 0), min(span.stop + margin, side))
+        range(
+            max(span.start - margin, 0) if span.start >= CELL else span.start,
+            min(span.stop + margin, side),
+        )
         for span, side in zip((region.rows, region.columns), region.image.shape, strict=False)
     )
     wider = replace(region, rows=rows, columns=columns)

@@ -80,7 +80,7 @@ def _track(alignment: Alignment, *, bends: bool) -> Attempt:
     layout, whitened = alignment.layout, alignment.whitened
     track = tracking.follow(
         whitened, alignment.start, layout.pilots, layout.data_power, alignment.free, bends=bends
-    )
+    ).track
     fold = track.fold(whitened)
     if (match := fold.match(layout.pilots)) > alignment.match:
         alignment.best, alignment.match = track, match

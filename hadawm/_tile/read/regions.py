@@ -16,7 +16,7 @@ from hadawm._tile import pixels
 from hadawm._tile.read import thresholds, whitening
 from hadawm._tile.read.align import meshes
 from hadawm._tile.read.align.meshes import CELL, Cells
-from hadawm._tile.read.whitening import BLOCK, Whitened
+from hadawm._tile.read.whitening import BLOCK, USUAL_STEP, Whitened
 from hadawm._tile.tile import Plane
 
 _STRIP_PIXELS = 70_000
@@ -68,7 +68,7 @@ class Region:
         return pixels.layers(self.residual(part, self.white), 255, self.factor)
 
     def whiten(
-        self, floor: float = thresholds.FIRST_FLOOR, step: int = 4, layers: int = 2
+        self, floor: float = thresholds.FIRST_FLOOR, step: int = USUAL_STEP, layers: int = 2
     ) -> Whitened:
         """Return at most `layers` whitened layers. Chroma is left out if it is all zero.
 

@@ -6,8 +6,13 @@ that is too large for one region is cut into *sections*.
 
 from __future__ import annotations
 
+from dataclasses import replace
+
+import numpy as np
+
 from hadawm._tile.read import thresholds, tones
 from hadawm._tile.read.regions import Region
+from hadawm._tile.read.whitening import USUAL_STEP
 from hadawm._tile.zooming import zoom_for
 
 
@@ -80,9 +85,31 @@ def crop_zooms(picture: Region) -> list[Region]:
     return [region for zoom in fitting for region in picture.split(zoom)]
 
 
+def on_its_grid(picture: Region) -> list[Region]:
+    """Return a drawing on a grid, cropped so that its edges lie between the whitening's blocks.
+
+    An edge within a block hides the mark there, and on a fine checkerboard every block may have
+    one. Any other picture gives nothing, and so does a drawing that needs no crop.
+    """
+    zoom = zoom_for(*picture.shape)
+    top, left = (_grid_offset(picture, axis, USUAL_STEP * zoom) for axis in (0, 1))
+    if not (top or left):
+        return []
+    return replace(picture, rows=picture.rows[top:], columns=picture.columns[left:]).split(zoom)
+
+
 def inks(picture: Region) -> list[Region]:
     """Return the ink of a page whose paper has clipped to white, or nothing for any other."""
     return [region for ink in tones.inks(picture) for region in as_marked_in_sections(ink)]
+
+
+def _grid_offset(picture: Region, axis: int, spacing: int) -> int:
+    """Return the offset along an axis at which most edges lie, modulo `spacing`, or else 0."""
+    lines = np.moveaxis(np.atleast_3d(picture.image)[..., 0], axis, 0)
+    sample = lines[:, :: -(-lines.shape[1] // thresholds.GRID_LINES)] / picture.white
+    edges = np.square(np.diff(sample, axis=0)).sum(axis=1)
+    energy = np.bincount(np.arange(1, len(lines)) % spacing, edges)
+    return int(energy.argmax()) if energy.max() > thresholds.ON_GRID * energy.sum() else 0
 
 
 def _halvings(picture: Region, fewest: int, most: int) -> list[Region]:

@@ -128,6 +128,7 @@ PAGE_WINDOWS = Stage("page windows", scales.page, _page_windows)
 MANY_SECTIONS = Stage("many sections", scales.many_sections, _many_sections)
 FAINT = Stage("faint", scales.as_marked, unmoved.read_faint)
 ENLARGED_CROP = Stage("enlarged crop", scales.crop_zooms, _enlarged_crop)
+GRID = Stage("grid", scales.on_its_grid, _upright)
 INK = Stage("ink", scales.inks, _ink)
 
 

@@ -108,6 +108,9 @@ LARGEST_CROP_ZOOM = 12
 PIECE_SIDE, PIECE_CROSS = 9, (7, 3)
 """In cells: the side of a pasted piece of about 128 pixels, and the block that holds the midpoints
 of its pairs of pixels one period apart."""
+ON_GRID, GRID_LINES = 0.75, 32
+"""A picture is drawn on a grid if the share `ON_GRID` of its edges' energy lies at one offset, as
+judged along `GRID_LINES` rows or columns. A photograph spreads it evenly over four or more."""
 
 # Pictures of few tones (`tones`).
 
@@ -132,6 +135,8 @@ Without these, a page or a photograph of low contrast would pass for a halftone.
 LEAST_EXCESS, LEAST_WINDOW_EXCESS = 0.2, -0.4
 """The least excess of a candidate from a whole region, and from a window, which has few repeats.
 Tuned."""
+LEAST_ROUGH_EXCESS, ROUGH_LATTICES = 0.6, 1
+"""The least excess of a candidate from a rough sweep, and the most candidates. Tuned."""
 WEAK_EXCESS, STRONG_EXCESS = 1.0, 2.0
 """A candidate's `Support` is weak below the first excess, and can be strong above the second.
 Tuned."""

@@ -19,6 +19,8 @@ Whitened: TypeAlias = NDArray[np.int16]
 """Whitened layers, shape (layers, H, W), on no particular scale. Integers halve their memory."""
 
 BLOCK = 8
+USUAL_STEP = 4
+"""The usual distance in pixels between the grids of blocks, which makes four grids."""
 
 _ORDERS = np.arange(BLOCK)
 _COSINES = np.cos(np.pi * np.outer(_ORDERS, _ORDERS + 0.5) / BLOCK)
@@ -36,7 +38,9 @@ _DOWN = tuple(np.uint64(BLOCK * row) for row in range(BLOCK))
 _FULL_SCALE = 2000
 
 
-def whiten(layers: Plane, floor: float = thresholds.FIRST_FLOOR, step: int = 4) -> Whitened:
+def whiten(
+    layers: Plane, floor: float = thresholds.FIRST_FLOOR, step: int = USUAL_STEP
+) -> Whitened:
     """Return the whitened `layers`: the mean over grids of blocks that lie `step` pixels apart.
 
     `floor` is the power of the noise. It is added to each divisor, so that a nearly empty

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hadawm._tile.keys import TileKey
 from hadawm._tile.read import refining, stages, whitening
-from hadawm._tile.read.align import meshes
 from hadawm._tile.read.align.folds import Fold
-from hadawm._tile.read.align.tracking import Track
+from hadawm._tile.read.align.upright import UprightSum
 from hadawm._tile.read.search import Strategy, read
 from hadawm._tile.read.whitening import BLOCK, Whitened
 from hadawm._tile.tile import ACROSS, DOWN, RADIUS, Plane, Spectrum
@@ -48,38 +47,40 @@ class Earlier(NamedTuple):
 
 def find(canvas: Canvas, keys: Sequence[TileKey]) -> Earlier:
     """Return what a cover carries, given a secret's key in each format, the one to write first."""
-    whitened = _whiten(canvas.layers)
-    halves = _fold_halves(whitened, keys[0].format.PERIOD)
-
-    def shows(key: TileKey) -> bool:
-        if key is keys[0]:
-            fold = Fold(halves[0] + halves[1])
+    newest, *older = keys
+    count, height, width = canvas.layers.shape
+    halves = [UprightSum(count, newest.format.PERIOD) for _ in range(2)]
+    wholes = [UprightSum(min(count, key.format.LAYERS), key.format.PERIOD) for key in older]
+    for top, strip in _whitened_strips(canvas.layers):
+        for whole in wholes:
+            whole.add(strip, top)
+        # The cover is halved across its longer side.
+        if height > width:
+            middle = max(height // 2 - top, 0)
+            halves[0].add(strip[:, :middle], top)
+            halves[1].add(strip[:, middle:], top + middle)
         else:
-            track = Track.everywhere(meshes.upright(key.format.PERIOD), whitened.shape)
-            fold = track.fold(whitened[: key.format.LAYERS])
-        return fold.match(key.layout.pilots) > _LEAST_MATCH
-
-    shown = list(filter(shows, keys))
+            halves[0].add(strip[..., : width // 2], top)
+            halves[1].add(strip[..., width // 2 :], top, width // 2)
+    first, second = (half.spectrum() for half in halves)
+    spectra = [first + second, *(whole.spectrum() for whole in wholes)]
+    shown = [
+        key
+        for key, spectrum in zip(keys, spectra, strict=True)
+        if Fold(spectrum).match(key.layout.pilots) > _LEAST_MATCH
+    ]
     if shown and (reading := read(canvas.cover, canvas.white, shown, _IN_PLACE)):
         return Earlier(reading.payload, has_other_tile=False)
-    return Earlier(None, any(map(_is_tile, *halves)))
+    return Earlier(None, any(map(_is_tile, first, second)))
 
 
-def _whiten(layers: Plane) -> Whitened:
-    """Whiten a small cover finely, and any other in strips, which stay in the cache."""
+def _whitened_strips(layers: Plane) -> Iterator[tuple[int, Whitened]]:
+    """Yield each strip's first row, and the strip. A small cover is one strip, whitened finely."""
     if layers[0].size < _SMALL_PIXELS:
-        return whitening.whiten(layers, step=2)
-    strips = np.split(layers, range(_STRIP_ROWS, layers.shape[1], _STRIP_ROWS), axis=1)
-    return np.concatenate([whitening.whiten(strip, step=BLOCK) for strip in strips], axis=1)
-
-
-def _fold_halves(whitened: Whitened, period: int) -> tuple[Spectrum, Spectrum]:
-    """Return the sum of the tile's repeats in each half of a cover's longer side."""
-    rows, columns = meshes.cells(whitened.shape)
-    mesh = meshes.lay(meshes.upright(period), rows, columns)
-    first = np.zeros((rows, columns), np.float32)
-    first[np.s_[: rows // 2] if rows > columns else np.s_[:, : columns // 2]] = 1
-    return meshes.fold(whitened, mesh, first), meshes.fold(whitened, mesh, 1 - first)
+        yield 0, whitening.whiten(layers, step=2)
+        return
+    for top in range(0, layers.shape[1], _STRIP_ROWS):
+        yield top, whitening.whiten(layers[:, top : top + _STRIP_ROWS], step=BLOCK)
 
 
 def _is_tile(first: Spectrum, second: Spectrum) -> bool:

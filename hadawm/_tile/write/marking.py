@@ -9,10 +9,11 @@ import numpy as np
 
 from hadawm._base.bands import over_bands
 from hadawm._base.images import Image, colour_channels
-from hadawm._base.jit import kernel
+from hadawm._base.jit import kernel, kernel_input
 from hadawm._tile import pixels
 from hadawm._tile.tile import Plane
 from hadawm._tile.write import strength
+from hadawm._tile.write.strength import TINT
 from hadawm._tile.zooming import enlarge, enlarged_power
 
 # The mean squared error of rounding to whole numbers.
@@ -90,9 +91,11 @@ class Canvas:
         weights = masking.weights * np.float32(power) ** 0.5
         # A blank cover gets chroma's tile in luma too. That tile has lower frequencies, of which a
         # codec keeps more in flat areas.
-        tile = tile[[-1 if masking.is_blank else 0, -1]]
-        strips = np.tile(tile / tile.std(axis=(1, 2), keepdims=True), -(-width // tile.shape[2]))
-        strips[1] *= strength.TINT
+        tiles = [tile[-1 if masking.is_blank else 0], tile[-1]]
+        deviations = np.array([layer.std() for layer in tiles], np.float32)
+        if tile.shape[2] < width:
+            tiles = [np.tile(layer, -(-width // tile.shape[2])) for layer in tiles]
+        luma_tile, chroma_tile = map(kernel_input, tiles)
         # Lowering the mark on paper uses up some of the allowed error. A blank cover needs it all.
         drop, slope = np.float32(0 if masking.is_blank else _PAPER_DROP), np.float32(0)
         if (
@@ -105,7 +108,17 @@ class Canvas:
         def shape(start: int, stop: int) -> None:
             band = enlarge(weights, strength.CELL_SIDE, start, stop, width)
             luma, chroma = layers[0, start:stop], layers[-1, start:stop]
-            _modulate(luma, chroma, start, strips, band, drop, np.float32(slope))
+            _modulate(
+                luma,
+                chroma,
+                start,
+                luma_tile,
+                chroma_tile,
+                deviations,
+                band,
+                drop,
+                np.float32(slope),
+            )
             if count == 2 and masking.tint is not None:
                 chroma *= enlarge(masking.tint, strength.CELL_SIDE, start, stop, width)
 
@@ -126,20 +139,25 @@ def _modulate(
     luma: Plane,
     chroma: Plane,
     start: int,
-    strips: Plane,
+    luma_tile: Plane,
+    chroma_tile: Plane,
+    deviations: Plane,
     weights: Plane,
     drop: np.float32,
     slope: np.float32,
 ) -> None:
     """Replace a band of both layers by the weighted tile. In gray, the two are one array."""
     zero, one = np.float32(0), np.float32(1)
+    luma_deviation, chroma_deviation = deviations[0], deviations[1]
     for y in range(len(luma)):
-        row = (start + y) % strips.shape[1]
+        row = (start + y) % len(luma_tile)
         for x in range(luma.shape[1]):
             paper = (luma[y, x] - np.float32(_PAPER_LUMA)) * np.float32(1 / (255 - _PAPER_LUMA))
             paper = paper if paper > zero else zero
             bright = luma[y, x] - np.float32(_PAGE_LUMA)
             bright = bright if bright > zero else zero
+            light = luma_tile[row, x] / luma_deviation
+            tint = chroma_tile[row, x] / chroma_deviation * np.float32(TINT)
             # White paper gets no colour.
-            chroma[y, x] = weights[y, x] * strips[1, row, x] * (one - paper)
-            luma[y, x] = weights[y, x] * (strips[0, row, x] - drop * paper) - slope * bright
+            chroma[y, x] = weights[y, x] * tint * (one - paper)
+            luma[y, x] = weights[y, x] * (light - drop * paper) - slope * bright

@@ -62,6 +62,12 @@ def brightened():
     return np.where(is_ink, 20 + mark(270, shift=0), 255)
 
 
+def off_its_grid():
+    """A crop of a black and white checkerboard, with an edge in every block of the whitening."""
+    is_light = (np.indices((200, 200)) // 8).sum(axis=0) % 2
+    return (10 + 235 * is_light + mark(200))[2:, 3:]
+
+
 def spliced():
     """Four messages under one secret, in the four quarters."""
     tiles = [
@@ -106,6 +112,7 @@ NEEDS = {
     "many sections": (FULL, lambda: pasted(mark(700, 0.65, 10), (1790, 1800), 4)),
     "faint": (FULL, faint),
     "enlarged crop": (FULL, lambda: noise((230, 230), 0.5) + mark(230, 3)),
+    "grid": (FULL, off_its_grid),
     "ink": (FULL, brightened),
     "homography": (QUICK, lambda: noise((400, 400), 8.6) + mark(400, 0.8, 10, slant=0.04)),
     "spline": (FULL, lambda: noise((300, 300), 5.6) + mark(300, 0.8, 10, ripple=0.06)),

@@ -23,6 +23,11 @@ _RINGS = np.array(
 _SIDE = 64
 _COARSE = np.s_[np.r_[: _SIDE // 2, -_SIDE // 2 : 0], : _SIDE // 2 + 1]
 _SYMMETRIES = [np.diag([x, y])[::order] for order in (1, -1) for y in (1, -1) for x in (1, -1)]
+# Turning or mirroring a tile permutes its harmonics. For each symmetry, these are their flat
+# indices in the full spectrum, laid out as in a real FFT.
+_FLIPS = np.arange(_SIDE), -np.arange(_SIDE) % _SIDE
+_MIRRORS = np.array([_SIDE * y[:, None] + x for y in _FLIPS for x in _FLIPS])
+_VIEWS = np.concatenate([_MIRRORS, _MIRRORS.swapaxes(1, 2)])[..., : _SIDE // 2 + 1].copy()
 
 
 def _smoother(cycles: NDArray[np.integer]) -> Plane:
@@ -112,9 +117,7 @@ class Orientations:
         band = np.float32(np.interp(period, *thresholds.SEARCH_BAND))
         deviation = np.sqrt(_local_power(spectrum, thresholds.SEARCH_POWER_FLOOR)[0])
         flat = fft.irfft2((spectrum[0] / (deviation * (1 + (RADIUS / band) ** 6)))[_COARSE])
-        flips = np.arange(_SIDE), -np.arange(_SIDE)
-        views = np.array([flat[y][:, x] for y in flips for x in flips])
-        self._views = fft.rfft2(np.concatenate([views, views.swapaxes(1, 2)]))
+        self._views = np.asarray(fft.fft2(flat).take(_VIEWS), np.complex64)
 
     def align(self, pilots: Spectrum) -> tuple[float, Pose]:
         """Return the best z-score of the pilots, and the orientation and shift that give it."""

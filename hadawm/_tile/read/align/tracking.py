@@ -59,6 +59,14 @@ class Survey(NamedTuple):
     """How fast the match rises with u, and with v."""
 
 
+class Fit(NamedTuple):
+    """A refined track, with the template and the survey from which its last step was taken."""
+
+    track: Track
+    template: Template
+    survey: Survey
+
+
 def follow(
     whitened: Whitened,
     track: Track,
@@ -67,10 +75,12 @@ def follow(
     free: Cells,
     *,
     bends: bool,
-) -> Track:
+    patience: int = thresholds.SETTLED_STEPS,
+) -> Fit:
     """Refine and extend `track` over the `free` cells, as a homography or a mesh that `bends`.
 
     `known` is the part of the tile that is known, and `unknown_power` the power of the rest.
+    Tracking ends after `patience` steps in a row that change next to nothing.
     """
     period = min(max(track.period(), CELL), 16 * CELL)
     largest, settled = 0.0, 0
@@ -82,16 +92,16 @@ def follow(
         if np.count_nonzero(weights > 0.5) < thresholds.FEWEST_CELLS:
             break
         certainty = weights * template.curvature * strength
-        before, track = track.mesh, _fit(track, certainty, weights * found.slopes, period, bends)
+        before, track = track.mesh, _refit(track, certainty, weights * found.slopes, period, bends)
         track = track._replace(weights=weights)
 
         moved = np.average(np.abs(_centres(track.mesh - before)).sum(axis=0), weights=weights)
         has_grown = weights.sum() >= thresholds.SETTLED_GROWTH * largest
         settled = 0 if has_grown or moved >= thresholds.SETTLED_MOVE else settled + 1
         largest = max(largest, float(weights.sum()))
-        if settled == thresholds.SETTLED_STEPS:
+        if settled == patience:
             break
-    return track
+    return Fit(track, template, found)
 
 
 def _marked_cells(found: Survey, before: Cells, period: float) -> tuple[Cells, Cells]:
@@ -142,7 +152,7 @@ def survey(whitened: Whitened, track: Track, template: Template) -> Survey:
     return Survey(scale * match.sum(axis=0), expected, scale * slopes)
 
 
-def _fit(track: Track, certainty: Cells, slopes: Plane, period: float, bends: bool) -> Track:
+def _refit(track: Track, certainty: Cells, slopes: Plane, period: float, bends: bool) -> Track:
     """Return the track that fits best, by least squares weighted with `certainty`.
 
     Each cell's best place is one Newton step away, which is ``slopes / certainty``.

@@ -72,11 +72,13 @@ class Sweep(NamedTuple):
     window: int | None = None
     """The side of each window, in cells."""
     most_windows: int = 1
+    is_rough: bool = False
+    """Whether to take half of the time, and miss the faintest lattices."""
 
     @property
     def density(self) -> int:
         """Samples of the autocorrelation per pixel. Short periods give narrow peaks, and need 2."""
-        return 2 if self.periods[1] < thresholds.SHORT_PERIOD else 1
+        return 2 if self.periods[1] < thresholds.SHORT_PERIOD and not self.is_rough else 1
 
 
 def upright(
@@ -182,11 +184,13 @@ def _lattices_in(plane: NDArray[np.int16], area: Area, sweep: Sweep) -> list[Lat
     shortest, longest = (sweep.density * period for period in sweep.periods)
     low, high = (cycles / math.sqrt(shortest * longest) for cycles in _BANDS[sweep.channel])
     reach, least, most = thresholds.LONGEST_LAG, thresholds.LEAST_EXCESS, None
+    if sweep.is_rough:
+        least, most = thresholds.LEAST_ROUGH_EXCESS, thresholds.ROUGH_LATTICES
     if sweep.window:
         least, most = thresholds.LEAST_WINDOW_EXCESS, thresholds.LATTICES_OF_A_WINDOW
         if sweep.window < thresholds.SMALL_WINDOW:
             reach = int(thresholds.SMALL_WINDOW_LAG * longest)
-    correlation = autocorrelate(part, (low, high), sweep.density, reach)
+    correlation = autocorrelate(part, (low, high), sweep.density, reach, pads=not sweep.is_rough)
     found = lattice.find(correlation, shortest, longest, least)[:most]
     return [Lattice(excess, basis / np.float32(sweep.density)) for excess, basis in found]
 

@@ -44,17 +44,19 @@ def autocorrelate(
     band: tuple[float, float],
     density: int,
     reach: int = thresholds.LONGEST_LAG,
+    *,
+    pads: bool = True,
 ) -> Correlation:
     """Return the autocorrelation of `plane`, with `density` samples to a pixel.
 
     `band` holds the frequencies at which a mark is expected, in cycles a sample. `reach` is the
-    longest lag, in samples.
+    longest lag, in samples. Unless it `pads` the plane, far lags wrap onto near ones as noise.
     """
     from scipy import fft
 
     lags = [min(int(side * thresholds.LAG_SHARE), reach // density) for side in plane.shape]
     # Padding keeps far lags from wrapping onto near ones. Large planes have signal to spare.
-    spare = min(max((_FFT_PIXELS / density**2 / plane.size) ** 0.5 - 1, 0), 1)
+    spare = min(max((_FFT_PIXELS / density**2 / plane.size) ** 0.5 - 1, 0), 1) if pads else 0
     height, width = (
         2 * fft.next_fast_len(-(-(side + min(lag, int(side * spare))) // 2), real=True)
         for side, lag in zip(plane.shape, lags, strict=True)

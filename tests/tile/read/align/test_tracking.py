@@ -16,7 +16,9 @@ SEED = Track.start(CENTRED, meshes.only(np.s_[6:14, 6:14], (20, 20)))
 
 def follow(whitened, *, bends, free=1):
     free = free * np.ones((20, 20), np.float32)
-    return tracking.follow(whitened, SEED, LAYOUT.pilots, LAYOUT.data_power, free, bends=bends)
+    return tracking.follow(
+        whitened, SEED, LAYOUT.pilots, LAYOUT.data_power, free, bends=bends
+    ).track
 
 
 def test_a_local_pose_grows_into_the_perspective():
