@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import hadawm
 from hadawm._base.images import Image
+from hadawm._base.psnr import STANDARD_PSNR
 from hadawm._cli.console import complain
 from hadawm._cli.logos import logo_for
 from hadawm._cli.options import EmbedOptions
@@ -55,12 +56,18 @@ class MessageMark:
 
     def __init__(self, message: str | bytes, secret: str, options: EmbedOptions) -> None:
         self._message, self._secret, self._data_range = message, secret, options.data_range
-        self._strength = {} if options.psnr is None else {"psnr": options.psnr}
+        self._psnr = STANDARD_PSNR if options.psnr is None else options.psnr
+        self._smallest = options.smallest
 
     def embed(self, cover: Image) -> Image:
         """Return the marked image."""
         return hadawm.embed_message(
-            cover, self._message, self._secret, data_range=self._data_range, **self._strength
+            cover,
+            self._message,
+            self._secret,
+            psnr=self._psnr,
+            smallest=self._smallest,
+            data_range=self._data_range,
         )
 
     def check(self, saved: Image) -> Check:

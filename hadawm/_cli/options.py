@@ -120,15 +120,15 @@ class EmbedOptions(BatchOptions):
     message: str | None
     message_hex: bytes | None
     psnr: float | None
+    smallest: int | None
     format: str | None
     quality: int | None
     no_gps: bool
 
     def mistake(self) -> str | None:
         """Ask for either a logo and its key, or a message and its secret."""
-        if stray := self._stray(
-            {"--message": self.message, "--message-hex": self.message_hex, "--psnr": self.psnr}
-        ):
+        texts = {"--message": self.message, "--message-hex": self.message_hex}
+        if stray := self._stray({**texts, "--psnr": self.psnr, "--smallest": self.smallest}):
             return stray
         if self.logo is None and self.message is None and self.message_hex is None:
             return "say what to hide: --logo with --key, or --message"

@@ -157,6 +157,8 @@ def _embed(command: _Parser) -> None:
     message.add_argument("--message", metavar="TEXT", help="the text to hide")
     message.add_argument("--message-hex", type=_hex, metavar="HEX", help="bytes, such as a UUID")
     group.add_argument("--psnr", type=float, metavar="DB", help="lower is stronger (default: 42)")
+    help_ = "the longer side of the smallest copy that must still read, such as a thumbnail"
+    group.add_argument("--smallest", type=_whole(64), metavar="PIXELS", help=help_)
     command.add_argument(
         "--format",
         choices=["png", "jpg", "tif", "webp", "same"],

@@ -11,6 +11,7 @@ from hadawm._base.images import Image, ImageLike, as_cover, as_suspect
 from hadawm._base.psnr import STANDARD_PSNR
 from hadawm._message.embedding import embed
 from hadawm._message.keys import keys_for
+from hadawm._message.small_copies import LEAST_SMALLEST
 from hadawm._message.stages import EFFORTS
 from hadawm._tile.read.align import meshes
 from hadawm._tile.read.search import Reading, Strategy, read
@@ -58,6 +59,7 @@ def embed_message(
     secret: str | bytes,
     *,
     psnr: float = STANDARD_PSNR,
+    smallest: float | None = None,
     data_range: float | None = None,
 ) -> Image:
     """Hide a short message so that it survives cropping, resizing, rotation and compression.
@@ -74,6 +76,10 @@ def embed_message(
         The least PSNR of the result, in decibels, from 20 to 70. Lower is more robust. A cover gets
         only what it hides, and a large one only what it needs: at the default, a small colour
         photograph comes out at about 45 dB, and one of 3 megapixels at about 52.
+    smallest : float, optional
+        The longer side, in pixels, of the smallest copy that must still read after JPEG 85, such as
+        a thumbnail. At least 64. The mark is made as coarse and as strong as that copy needs, which
+        is more visible, but never stronger than `psnr` allows. It takes several times as long.
     data_range : float, optional
         The value that counts as white, if that is not the dtype's. No result exceeds it.
 
@@ -87,15 +93,17 @@ def embed_message(
     TypeError
         If an argument has the wrong type.
     ValueError
-        If the cover is too small, the message too long, the secret empty or `psnr` out of
-        range, or if the cover already carries another message under this secret. Also if this
-        cover cannot hold the message at this PSNR: the error then names one that would do.
+        If the cover is too small, the message too long, the secret empty or `psnr` or
+        `smallest` out of range, or if the cover already carries another message under this secret.
+        Also if this cover cannot hold the message at this PSNR: the error names one that would do.
 
     Warns
     -----
     UserWarning
         If the cover is seen to carry a message under another secret, or a cropped one. The new
-        mark weakens that message, and is likely to erase it if either is over 32 bytes long.
+        mark weakens that message, and is likely to erase it if either is over 32 bytes long. Also
+        if `psnr` allows too little for a copy of the `smallest` size: the warning names one that
+        would do, if there is one.
 
     Examples
     --------
@@ -109,7 +117,9 @@ def embed_message(
     image, white = as_cover("cover", cover, data_range)
     data, given = as_bytes("message", message), as_secret("secret", secret)
     psnr = as_real("psnr", psnr, least=LEAST_PSNR, most=MOST_PSNR)
-    return embed(image, white, data, isinstance(message, str), given, psnr)
+    if smallest is not None:
+        smallest = int(as_real("smallest", smallest, least=LEAST_SMALLEST))
+    return embed(image, white, data, isinstance(message, str), given, psnr, smallest)
 
 
 def extract_message(

@@ -10,20 +10,25 @@ from hadawm._base.images import Image
 from hadawm._base.warning import warn
 from hadawm._message.frame import Payload
 from hadawm._message.keys import FORMATS, key_for
+from hadawm._message.small_copies import QUALITY, Outcome, write_for_copy, zoom_for_copy
 from hadawm._message.writing import write
 from hadawm._tile.keys import TileKey
 from hadawm._tile.write import earlier
 from hadawm._tile.write.marking import Canvas
-from hadawm._tile.write.strength import LEAST_PSNR
-from hadawm._tile.zooming import zoom_for
+from hadawm._tile.write.strength import LEAST_PSNR, ROUNDING_PSNR
+from hadawm._tile.zooming import zooms_for
 
 _LEAST_SIDE = 88
-# Above this, three 8-bit pixels in four cannot change at all.
-_ROUNDING_PSNR = 54
 
 
 def embed(
-    image: Image, white: float, data: bytes, is_text: bool, secret: bytes, psnr: float
+    image: Image,
+    white: float,
+    data: bytes,
+    is_text: bool,
+    secret: bytes,
+    psnr: float,
+    smallest: int | None,
 ) -> Image:
     """Return a marked copy of `image`, or raise a ValueError that says why there is none."""
     height, width = image.shape[:2]
@@ -36,17 +41,27 @@ def embed(
         unit = " in UTF-8" if is_text else ""
         raise ValueError(f"message must be at most {most} bytes{unit}, got {len(data)}")
 
-    payload = Payload(data, is_text, zoom_for(height, width))
-    canvas = Canvas(image, white, payload.zoom)
-    found = earlier.find(canvas, keys)
+    usual, *coarser = zooms_for(height, width)
+    canvas, payload = Canvas(image, white, usual), Payload(data, is_text, usual)
+    found = earlier.find(canvas, keys, coarser)
     # Two messages in one place would each erase half of the other, and either might be read.
-    if found.payload not in (None, payload):
+    if found.payload is not None and found.payload._replace(zoom=usual) != payload:
         raise ValueError(
             "cover already carries another message under this secret; "
             "mark the original, or use another secret"
         )
-    if (marked := write(canvas, keys, payload, psnr)) is None:
+    outcome = Outcome(None, is_enough=smallest is None)
+    if smallest is not None:
+        zoom, chosen = zoom_for_copy(image.shape, smallest), canvas
+        if zoom != usual:
+            chosen = Canvas(image, white, zoom)
+            found = earlier.find(chosen, keys[:1])
+        outcome = write_for_copy(chosen, keys, payload._replace(zoom=zoom), psnr, smallest)
+    marked = write(canvas, keys, payload, psnr) if outcome.marked is None else outcome.marked
+    if marked is None:
         raise ValueError(_why_not(canvas, keys, payload, psnr))
+    if not outcome.is_enough:
+        warn(_too_faint(outcome, psnr, smallest))
     if found.has_other_tile:
         warn(
             "cover already carries a message, under another secret or cropped; the two weaken "
@@ -56,10 +71,24 @@ def embed(
     return marked
 
 
+def _too_faint(outcome: Outcome, psnr: float, smallest: int | None) -> Phrase:
+    """Say that the small copy is at risk, and name a PSNR that would keep it if there is one."""
+    remedy = Phrase("ask for a larger copy, or use a shorter message")
+    if outcome.needed_psnr is not None:
+        stronger = Argument("psnr", math.floor(outcome.needed_psnr))
+        remedy = Phrase("allow a more visible mark with ", stronger, ", ", remedy)
+    return Phrase(
+        "at ",
+        Argument("psnr", f"{psnr:g}"),
+        f", the message may not survive in a copy of {smallest} pixels at JPEG {QUALITY}; ",
+        remedy,
+    )
+
+
 def _why_not(canvas: Canvas, keys: Sequence[TileKey], payload: Payload, psnr: float) -> Phrase:
     """Say why a cover does not hold a message, and name a lower PSNR at which it does."""
     cause, remedy = "is too small or too noisy", "a larger cover"
-    if canvas.cover.dtype == "uint8" and psnr > _ROUNDING_PSNR:
+    if canvas.cover.dtype == "uint8" and psnr > ROUNDING_PSNR:
         cause, remedy = "has too few gray levels", "a 16-bit or float cover"
     reason = Phrase(
         "cover of ",

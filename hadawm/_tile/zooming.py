@@ -13,12 +13,23 @@ MAX_ZOOM = 64
 
 _TILED_SIDE = 800
 _LEAST_SIDE = 264
+_COARSENINGS = 2, 4
 
 
 def zoom_for(height: int, width: int) -> int:
     """Return by how much the tile is enlarged, so that any large cover holds about 80 repeats."""
     zoom = int(math.sqrt(height * width) / _TILED_SIDE + 0.5)
     return max(1, min(zoom, min(height, width) // _LEAST_SIDE, MAX_ZOOM))
+
+
+def zooms_for(height: int, width: int) -> list[int]:
+    """Return the usual zoom, and then the multiples of it that a writer may use for small copies.
+
+    They are few, since a cover is checked for an earlier mark at each of them.
+    """
+    usual = zoom_for(height, width)
+    most = min(2 * min(height, width) // _LEAST_SIDE, MAX_ZOOM)
+    return [usual, *(usual * times for times in _COARSENINGS if usual * times <= most)]
 
 
 def enlarge(plane: Plane, zoom: int, start: int, stop: int, width: int) -> Plane:

@@ -38,6 +38,19 @@ def test_the_commands_agree_with_the_library(run, monkeypatch):
 
 
 @pytest.mark.compiled
+def test_smallest_gives_the_librarys_mark_and_its_warning_names_options(run, cover):
+    result = run("embed photo.png --message hi --smallest 160 --psnr 30")
+    assert (result.status, result.err) == (0, "")
+    expected = hadawm.embed_message(
+        read_image("photo.png"), "hi", "my secret", psnr=30, smallest=160
+    )
+    assert_same(read_image("photo.marked.png"), expected)
+    result = run("embed photo.png --message hi --smallest 90 --force")
+    assert result.status == 0
+    assert "at --psnr 42, the message may not survive in a copy of 90 pixels" in result.err
+
+
+@pytest.mark.compiled
 @pytest.mark.parametrize(
     ("option", "value", "text", "data", "shown"),
     [

@@ -50,6 +50,8 @@ assert not {"numba", "numpy", "PIL", "tqdm"} & set(sys.modules)
         ("embed a --key k", "say what to hide"),
         ("embed a --logo l", "--logo needs --key (see hadawm embed --help)"),
         ("embed a -k k -l l --message m", "--message is for messages, and --key for logos"),
+        ("embed a -k k -l l --smallest 320", "--smallest is for messages"),
+        ("embed a --message m --smallest 63", "--smallest: must be a whole number of at least 64"),
         ("embed a -k k -l l --psnr 0", "--psnr is for messages"),
         ("embed a --message m", "needs --secret-file or the variable HADAWM_SECRET"),
         ("embed a --message m --secret hunter2", "unknown argument --secret ("),

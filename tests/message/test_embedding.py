@@ -162,6 +162,8 @@ def test_an_image_that_does_not_read_back_is_never_returned(monkeypatch):
         ({"secret": ""}, ValueError, "secret must have at least 1 byte"),
         ({"secret": None}, TypeError, "secret must be a str or bytes, got NoneType"),
         ({"psnr": 19}, ValueError, "psnr must be between 20 and 70, got 19"),
+        ({"smallest": 63}, ValueError, "smallest must be at least 64, got 63"),
+        ({"smallest": (320, 200)}, TypeError, "smallest must be a number"),
         ({"psnr": "42"}, TypeError, "psnr must be a number"),
     ],
 )

@@ -33,8 +33,6 @@ _LEAST_AGREEMENT = 5.5
 # power of a harmonic is 0.69 of the mean, and the kurtosis of the pixels is 3.
 _LEAST_MEDIAN_POWER, _MOST_KURTOSIS = 0.65, 5.5
 
-_IN_PLACE = Strategy((stages.UNMOVED, stages.UPRIGHT, stages.FAINT), refining.ALL_STEPS)
-
 
 class Earlier(NamedTuple):
     """What a cover carries."""
@@ -45,12 +43,19 @@ class Earlier(NamedTuple):
     """Whether there is a tile that this secret cannot read: another secret's, or a cropped one."""
 
 
-def find(canvas: Canvas, keys: Sequence[TileKey]) -> Earlier:
-    """Return what a cover carries, given a secret's key in each format, the one to write first."""
-    newest, *older = keys
+def find(canvas: Canvas, keys: Sequence[TileKey], coarser: Sequence[int] = ()) -> Earlier:
+    """Return what a cover carries, given a secret's key in each format, the one to write first.
+
+    That first key is also tried at the `coarser` zooms, which are multiples of the canvas's.
+    """
+    newest = keys[0]
+    others = [(key, canvas.zoom) for key in keys[1:]] + [(newest, zoom) for zoom in coarser]
     count, height, width = canvas.layers.shape
     halves = [UprightSum(count, newest.format.PERIOD) for _ in range(2)]
-    wholes = [UprightSum(min(count, key.format.LAYERS), key.format.PERIOD) for key in older]
+    wholes = [
+        UprightSum(min(count, key.format.LAYERS), key.format.PERIOD * zoom // canvas.zoom)
+        for key, zoom in others
+    ]
     for top, strip in _whitened_strips(canvas.layers):
         for whole in wholes:
             whole.add(strip, top)
@@ -64,14 +69,23 @@ def find(canvas: Canvas, keys: Sequence[TileKey]) -> Earlier:
             halves[1].add(strip[..., width // 2 :], top, width // 2)
     first, second = (half.spectrum() for half in halves)
     spectra = [first + second, *(whole.spectrum() for whole in wholes)]
-    shown = [
-        key
-        for key, spectrum in zip(keys, spectra, strict=True)
-        if Fold(spectrum).match(key.layout.pilots) > _LEAST_MATCH
-    ]
-    if shown and (reading := read(canvas.cover, canvas.white, shown, _IN_PLACE)):
-        return Earlier(reading.payload, has_other_tile=False)
+    for (key, zoom), spectrum in zip([(newest, canvas.zoom), *others], spectra, strict=True):
+        shows = Fold(spectrum).match(key.layout.pilots) > _LEAST_MATCH
+        if shows and (reading := read(canvas.cover, canvas.white, [key], _in_place(zoom))):
+            return Earlier(reading.payload, has_other_tile=False)
     return Earlier(None, any(map(_is_tile, first, second)))
+
+
+def _in_place(zoom: int) -> Strategy:
+    """Return the strategy for a mark of this zoom that has not moved."""
+    return Strategy(
+        (
+            stages.UNMOVED._replace(regions=lambda picture: [picture.shrunk(zoom)]),
+            stages.UPRIGHT._replace(regions=lambda picture: picture.split(zoom)),
+            stages.FAINT._replace(regions=lambda picture: [picture.shrunk(zoom)]),
+        ),
+        refining.ALL_STEPS,
+    )
 
 
 def _whitened_strips(layers: Plane) -> Iterator[tuple[int, Whitened]]:

@@ -22,12 +22,13 @@ from hadawm._tile.read.align.tracking import Track
 from hadawm._tile.tile import Plane, TileLayout, sample
 from hadawm._tile.write.marking import Canvas
 
+JPEG_SIDE = 65_500
+"""The longest side that libjpeg takes."""
+
 # The copy's longer side in pixels, and its JPEG quality.
 _COPY_SIDE, _COPY_QUALITY = 600, 75
 # The copy is never scaled below this factor, however long and narrow the cover is.
 _LEAST_SCALE = 0.4
-# The longest side that libjpeg takes.
-_JPEG_SIDE = 65_500
 # A cover is a graphic, such as a screenshot, if more than this share of it is flat.
 _GRAPHIC_AREA = 0.7
 # Lines of text can hide the pose of a faint mark, so a graphic's power is cut by at most this.
@@ -112,7 +113,7 @@ class _Copy(NamedTuple):
             for plane in (luma, marked)
         )
         # The picture is cut to what JPEG allows, at the right and the bottom, so its pose holds.
-        before, after = before[:_JPEG_SIDE, :_JPEG_SIDE], after[:_JPEG_SIDE, :_JPEG_SIDE]
+        before, after = before[:JPEG_SIDE, :JPEG_SIDE], after[:JPEG_SIDE, :JPEG_SIDE]
         enlargement = scaling(width / size[0], height / size[1])
         track = Track.everywhere(meshes.upright(layout.PERIOD) @ enlargement, before.shape)
         return cls(before, after - before, layout, track, quality)

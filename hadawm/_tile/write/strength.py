@@ -21,6 +21,9 @@ CELL_SIDE = 4
 LEAST_PSNR, MOST_PSNR = 20, 70
 """The range of `psnr`. The limits here are for `STANDARD_PSNR`, and other values scale them."""
 
+ROUNDING_PSNR = 54
+"""Above this PSNR, three 8-bit pixels in four cannot change at all."""
+
 TINT = -0.9
 """The mark's amplitude in chroma, relative to luma.
 
