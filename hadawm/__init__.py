@@ -12,6 +12,7 @@ if _typing.TYPE_CHECKING:
     from hadawm._evaluation.marks import Watermarker
     from hadawm._logo.key import Key, make_key
     from hadawm._logo.marking import embed, extract
+    from hadawm._logo.tracing import trace
     from hadawm._logo.verification import Verification, verify
     from hadawm._message import Finding, Message, embed_message, extract_message, find_messages
     from hadawm._schemes import QIM, STDM, Ordering, Scheme
@@ -42,6 +43,7 @@ __all__ = [
     "make_key",
     "metrics",
     "plot",
+    "trace",
     "transforms",
     "verify",
 ]
@@ -53,6 +55,7 @@ _HOMES = {
     "extract": "_logo.marking",
     "Verification": "_logo.verification",
     "verify": "_logo.verification",
+    "trace": "_logo.tracing",
     "Ordering": "_schemes",
     "QIM": "_schemes",
     "STDM": "_schemes",

@@ -29,6 +29,8 @@ settings.load_profile("hadawm")
 def pytest_configure(config):
     # The oldest matplotlib calls the newest pyparsing by names that it has deprecated.
     config.addinivalue_line("filterwarnings", "ignore::DeprecationWarning:matplotlib|pyparsing")
+    # Test covers are tiny, or have any alpha, on purpose. These warnings have tests of their own.
+    config.addinivalue_line("filterwarnings", "ignore:.*(blocks of only 4|cover is transparent)")
 
 
 @contextmanager

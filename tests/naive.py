@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import unicodedata
 
 import numpy as np
 
@@ -130,3 +131,54 @@ def stdm_phases(image, key):
         total = np.sum(luma * carriers[words[position] % 2])
         phases[position] = (total / step - words[position] // 2 / 32768) % 1
     return phases
+
+
+def lanczos(length, count):
+    """Return the matrix that reduces `length` values to `count`, as the format page defines it."""
+    places = (np.arange(length) + 0.5) - (np.arange(count)[:, None] + 0.5) * length / count
+    t = places / max(length / count, 1)
+    weights = np.where(abs(t) < 3, np.sinc(t) * np.sinc(t / 3), 0)
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
+def stretched_blocks(size, key, recipient=None):
+    """Yield each block's dither, and its carrier as the weight of every pixel in its sum."""
+    scheme, count, secret = key.scheme, math.prod(key.shape), key._secret
+    if recipient is not None:
+        name = unicodedata.normalize("NFC", recipient).encode()
+        secret = hashlib.shake_256(b"hadawm/recipient/1\0" + secret + name).digest(32)
+    w = math.ceil(math.sqrt(count))
+    h = math.ceil(count / w)
+    stream = hashlib.shake_256(b"hadawm/stretch/1\0" + secret).digest(2 * h * w)
+    rows = np.array(
+        scheme.order if isinstance(scheme.order, tuple) else hadamard(scheme.order or 4)
+    )
+    rows, n = rows / np.linalg.norm(rows, axis=1, keepdims=True), len(rows)
+    k = np.argmax(abs(rows @ np.cos(2 * np.pi * (np.arange(n) + 0.5) / n)).round(6))
+    places = scheme.coefficients or [(0, k), (k, 0)]
+    down, across = (
+        lanczos(size[0], h * n).reshape(h, n, -1),
+        lanczos(size[1], w * n).reshape(w, n, -1),
+    )
+    for (y, x), word in zip(np.ndindex(h, w), np.frombuffer(stream, "<u2").tolist(), strict=True):
+        f = -1 if word % 2 else 1
+        block = sum(f**t * np.outer(rows[i], rows[j]) for t, (i, j) in enumerate(places))
+        yield word // 2 / 32768, down[y].T @ block @ across[x] / math.sqrt(len(places))
+
+
+def stretched_sums(image, key, recipient=None):
+    """Return each block's sum and dither."""
+    luma = thousandths(image) / 1000 * 255 / white(image)
+    blocks = stretched_blocks(luma.shape, key, recipient)
+    return np.array([(np.sum(luma * carrier), dither) for dither, carrier in blocks]).T
+
+
+def stretched_embed(cover, watermark, key, step):
+    """A second writer, for gray floats: the least change that puts each sum on a point."""
+    sums, dithers = stretched_sums(cover, key)
+    bits = np.zeros(len(sums))
+    bits[: watermark.size] = watermark.flat[key.permutation]
+    goals = step * (np.rint(sums / step - dithers - bits / 2) + dithers + bits / 2)
+    carriers = np.array([carrier.ravel() for _, carrier in stretched_blocks(cover.shape, key)])
+    change = carriers.T @ np.linalg.solve(carriers @ carriers.T, goals - sums)
+    return cover + change.reshape(cover.shape) / 255

@@ -84,13 +84,14 @@ def key(options: KeyOptions) -> int:
         rng=options.seed,
     )
     guard.save_key(target, made)
-    kind = options.scheme + (", with an anchor" if options.anchor else "")
+    kind = options.scheme + ", stretched" * options.stretch + ", with an anchor" * options.anchor
     return _show_made(target, f"a key ({kind}) for a", watermark, options)
 
 
 def _scheme(options: KeyOptions) -> hadawm.Scheme:
     kind = {"ordering": hadawm.Ordering, "stdm": hadawm.STDM, "qim": hadawm.QIM}[options.scheme]
     settings = {"psnr": options.psnr, "b": options.b, "order": options.order}
+    settings["stretch"] = options.stretch or None
     given = {name: value for name, value in settings.items() if value is not None}
     return cast(hadawm.Scheme, kind(**given))
 

@@ -71,8 +71,8 @@ class _Run:
         cover, logo = self._cover, self._logo
         self.made["cover"] = cover, f"{cover.shape[1]}x{cover.shape[0]} pixels"
         self.made["logo"] = logo, f"{logo.shape[1]}x{logo.shape[0]} bits to hide"
-        self._by_the_paper()
         self._with_an_anchor()
+        self._by_the_paper()
         self._with_a_message()
         self.made["overview"] = sheet(self._rows), "all three side by side: look at this one"
 
@@ -90,8 +90,8 @@ class _Run:
         self.made["key"] = key, "its key: seeded, so for this demo only"
 
     def _with_an_anchor(self) -> None:
-        key = hadawm.make_key(self._logo, scheme=hadawm.STDM(), anchor=True, rng=0)
-        title = "STDM with an anchor"
+        key = hadawm.make_key(self._logo, scheme=hadawm.STDM(stretch=True), anchor=True, rng=0)
+        title = "a stretched logo with an anchor"
         try:
             marked = hadawm.embed(self._cover, self._logo, key, data_range=self._white)
         except ValueError:  # The other marks are still worth showing.

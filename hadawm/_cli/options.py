@@ -68,6 +68,7 @@ class KeyOptions(Options):
     psnr: float | None
     b: float | None
     order: int | None
+    stretch: bool
     anchor: bool
     permutation: str
     seed: int | None
@@ -75,6 +76,8 @@ class KeyOptions(Options):
 
     def mistake(self) -> str | None:
         """Refuse a setting that belongs to another scheme."""
+        if self.stretch and self.scheme != "stdm":
+            return "--stretch needs --scheme stdm"
         if self.scheme == "ordering":
             return None if self.psnr is None else "--psnr needs --scheme stdm or qim"
         return None if self.b is None else "--b needs --scheme ordering"

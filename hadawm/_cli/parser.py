@@ -28,7 +28,7 @@ from hadawm._cli.options import (
 
 _EXAMPLES = f"""\
 a logo, read back with a key:
-  hadawm key logo.png --scheme stdm --anchor -o my.key
+  hadawm key logo.png --scheme stdm --stretch --anchor -o my.key
   hadawm embed photo.jpg --key my.key --logo logo.png
   hadawm verify photo.marked.png --key my.key --logo logo.png
 
@@ -133,12 +133,19 @@ def _key(command: _Parser) -> None:
         help="ordering is the paper's rule, and the default; stdm survives JPEG and is hard to "
         "see; qim survives JPEG, and shows more",
     )
+    help_ = "for stdm: scale the blocks with the picture, so that the logo is read at any size"
+    add("--stretch", action="store_true", help=help_)
     help_ = "also lay an anchor, so that the logo is read after a crop, a resize or a rotation"
     add("--anchor", action="store_true", help=help_)
     help_ = "lower is stronger (default: 42 for qim, and for stdm what suits each image's size)"
     add("--psnr", type=float, metavar="DB", help=help_)
     add("--b", type=float, help="for ordering: the paper's margin b (default: order/4 + 0.01)")
-    add("--order", type=_whole(1), metavar="N", help="the side of a block (default: the largest)")
+    add(
+        "--order",
+        type=_whole(1),
+        metavar="N",
+        help="the side of a block (default: the largest, or 4 with --stretch)",
+    )
     add(
         "--permutation",
         choices=["ga", "optimal", "random", "identity"],

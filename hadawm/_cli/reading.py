@@ -81,7 +81,7 @@ def _view(is_anchored: bool, share: float) -> str:
         return f"{share:.0%} of the logo in view"
     if share == 0:
         return "no anchor was found, and the image is too small to read in place"
-    return "no anchor was found, so the logo was read in place"
+    return "the logo was read in place, without the anchor"
 
 
 def _extract_messages(options: ExtractOptions) -> int:

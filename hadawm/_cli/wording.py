@@ -15,6 +15,7 @@ _OPTIONS = {
     "permutation": "--permutation",
     "psnr": "--psnr",
     "shape": "--size",
+    "stretch": "--stretch",
 }
 
 
@@ -50,5 +51,5 @@ def _spelt(part: str | Argument | Size) -> str:
     if isinstance(part, Size):  # The command line gives the width first, as picture viewers do.
         return str(Size(part.width, part.height))
     if isinstance(part, Argument) and (option := _OPTIONS.get(part.name)):
-        return option if part.value is None else f"{option} {part.value}"
+        return option if part.value is None or part.value is True else f"{option} {part.value}"
     return str(part)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import functools
 import inspect
 import math
@@ -18,13 +19,14 @@ from hadawm._base.checks import Phrase, Seed, Size, as_choice, as_generator, as_
 from hadawm._base.files import PathLike, as_path
 from hadawm._base.images import ImageLike, as_array
 from hadawm._base.watermarks import as_permutation, as_watermark
-from hadawm._logo import keyfile
-from hadawm._logo.grid import grid_for
+from hadawm._logo import keyfile, recipients
+from hadawm._logo.grid import square_grid
 from hadawm._logo.scrambling import Scrambler
 from hadawm._schemes import Ordering, Scheme
 from hadawm._schemes.base import Bits
-from hadawm._schemes.compiled import coder_for
+from hadawm._schemes.coders import coder_for, is_stretched
 from hadawm._schemes.literal import Coder
+from hadawm._schemes.stdm import STRETCHED_ORDER
 
 _SECRET_BYTES = 32
 _PERMUTATIONS = "ga", "optimal", "random", "identity"
@@ -186,13 +188,27 @@ class Key:
     def _value(self) -> tuple[object, ...]:
         return self.shape, self.permutation.tobytes(), self.scheme, self._secret, self.anchor
 
+    def _coder_of(self, recipient: object) -> Coder:
+        """Return the coder for a ``recipient=`` argument, which may be None."""
+        if recipient is None:
+            return self._coder
+        recipients.require_dither(self.scheme)
+        secret = recipients.secret_of(recipients.as_name("recipient", recipient), self._secret)
+        return dataclasses.replace(self._coder, secret=secret)
+
     @functools.cached_property
     def _coder(self) -> Coder:
         return coder_for(self.scheme, self._grid, self._secret)
 
     @functools.cached_property
     def _grid(self) -> tuple[int, int]:
-        return grid_for(self.shape)
+        if len(self.shape) == 2 and not self._is_stretched:
+            return self.shape[0], self.shape[1]
+        return square_grid(self.permutation.size)
+
+    @functools.cached_property
+    def _is_stretched(self) -> bool:
+        return is_stretched(self.scheme)
 
     @functools.cached_property
     def _anchor_secret(self) -> bytes:
@@ -203,6 +219,8 @@ class Key:
     @functools.cached_property
     def _side(self) -> int | None:
         order = getattr(self.scheme, "order", None)
+        if order is None and self._is_stretched:
+            return STRETCHED_ORDER
         return len(order) if isinstance(order, tuple) else order
 
     @functools.cached_property
@@ -226,7 +244,8 @@ def make_key(
         Two-valued: bool, 0/1 or 0/255. At most 8,388,608 bits. A 1-D string of bits is laid on a
         nearly square grid.
     scheme : Scheme
-        The paper's :class:`Ordering`; the robust :class:`STDM`; :class:`QIM`; or your own.
+        The paper's :class:`Ordering`; :class:`STDM`, which with ``stretch=True`` is the one for
+        real handling; :class:`QIM`; or your own.
     permutation : {"ga", "optimal", "random", "identity"} or array_like of int
         How to scramble the watermark. ``"ga"`` is the paper's search, with X and inversion.
         ``"optimal"`` reaches the lowest correlation there is, ``"random"`` hides the watermark

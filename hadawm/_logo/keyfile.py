@@ -1,9 +1,12 @@
 """Key files: versioned JSON with a checksum."""
 
 import dataclasses
+import functools
 import hashlib
+import itertools
 import json
 import math
+import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, Protocol, TypeAlias, TypeVar, cast
@@ -14,6 +17,7 @@ from numpy.typing import NDArray
 from hadawm._base.checks import as_choice
 from hadawm._base.files import write_atomically
 from hadawm._schemes import QIM, STDM, Ordering, Scheme
+from hadawm._schemes.stdm import rebuild
 from hadawm.transforms._matrices import Matrix
 
 Fields: TypeAlias = tuple[tuple[int, ...], NDArray[np.int64], Scheme, bytes, float | None]
@@ -21,10 +25,19 @@ Fields: TypeAlias = tuple[tuple[int, ...], NDArray[np.int64], Scheme, bytes, flo
 MOST_PIXELS = 2**23
 
 _FORMAT = "hadawm-key"
-_NEWEST = 3
+_NEWEST = 4
 _BUILT_IN: dict[str, type[Scheme]] = {"ordering": Ordering, "qim": QIM, "stdm": STDM}
 _MOST_BYTES = 160 * 2**20  # the largest key, saved again as UTF-16
 _HEADER_BYTES, _ITEM_BYTES = 2**16, 128  # ample for any indentation in any encoding
+# A key file opens with one of its members. Whatever their order, either the shape or the
+# permutation comes before anything long.
+_OPENING = re.compile(
+    r'\s*\{\s*"(format|version|shape|scheme|anchor|secret|permutation|sha256)"\s*:'
+)
+_SHAPE_OR_PERMUTATION = re.compile(r'"(shape|permutation)"\s*:\s*\[')
+_AS_WRITTEN = re.compile(
+    r'"shape"\s*:\s*\[\s*(\d{1,9})\s*(?:,\s*(\d{1,9})\s*)?\]\s*,\s*("scheme".*)"permutation"', re.S
+)
 
 
 class _HasFields(Protocol):
@@ -67,8 +80,7 @@ def read(path: Path, make: Callable[..., _Key], schemes: Iterable[type[Scheme]])
         raise ValueError(f"{damaged}: {cause}") from None
     canonical = _document(key._fields(), member if is_own else None)
     settings = len(_compact(canonical["scheme"])) if canonical["version"] > 1 else 0
-    if size > _HEADER_BYTES + _ITEM_BYTES * (len(canonical["permutation"]) + settings):
-        raise ValueError(f"{path} is too large for the key that it holds: {size:,} bytes")
+    _check_size(path, size, len(canonical["permutation"]) + settings)
     intact = document.keys() == canonical.keys() and repr(version) == repr(canonical["version"])
     if not intact or checksum != _checksum(canonical):
         raise ValueError(f"{damaged}: its checksum does not match")
@@ -77,9 +89,12 @@ def read(path: Path, make: Callable[..., _Key], schemes: Iterable[type[Scheme]])
 
 def _parse(path: Path) -> tuple[dict[str, Any], int]:
     with path.open("rb") as file:
-        data = b"" if (size := path.stat().st_size) > _MOST_BYTES else file.read(_MOST_BYTES + 1)
-    if max(size, len(data)) > _MOST_BYTES:
-        raise ValueError(f"{path} is too large for a key file: the limit is {_MOST_BYTES:,} bytes")
+        data = file.read(_HEADER_BYTES)
+        if len(data) == _HEADER_BYTES:
+            limit = _size_limit(path, data, path.stat().st_size)
+            # A pipe has no size, and one call would set aside room for the whole limit.
+            chunks = iter(functools.partial(file.read, _HEADER_BYTES), b"")
+            data += b"".join(itertools.islice(chunks, limit // _HEADER_BYTES))
     try:
         # Given bytes, json detects UTF-8, UTF-16 and UTF-32, with or without a byte order mark.
         document = json.loads(data)
@@ -88,6 +103,25 @@ def _parse(path: Path) -> tuple[dict[str, Any], int]:
     if not isinstance(document, dict) or document.get("format") != _FORMAT:
         raise ValueError(f'{path} is not a key file: it lacks "format": "{_FORMAT}"')
     return document, len(data)
+
+
+def _size_limit(path: Path, head: bytes, size: int) -> int:
+    """Return the most bytes that a key file with this beginning has. Raise if `size` is more."""
+    text = head.decode(json.detect_encoding(head), errors="replace")
+    if size > _MOST_BYTES:
+        raise ValueError(f"{path} is too large for a key file: the limit is {_MOST_BYTES:,} bytes")
+    if not (_OPENING.match(text) and _SHAPE_OR_PERMUTATION.search(text)):
+        raise ValueError(f"{path} is not a key file: it does not begin like one")
+    if not (members := _AS_WRITTEN.search(text)):
+        return _MOST_BYTES
+    items = int(members[1]) * int(members[2] or 1) + len(members[3])
+    _check_size(path, size, items)
+    return min(_HEADER_BYTES + _ITEM_BYTES * items, _MOST_BYTES)
+
+
+def _check_size(path: Path, size: int, items: int) -> None:
+    if size > _HEADER_BYTES + _ITEM_BYTES * items:
+        raise ValueError(f"{path} is too large for the key that it holds: {size:,} bytes")
 
 
 def _by_name(schemes: Iterable[type[Scheme]]) -> dict[str, type[Scheme]]:
@@ -111,7 +145,7 @@ def _built_in_scheme(member: object) -> Scheme:
     kind = _BUILT_IN[as_choice("scheme", settings.pop("name"), _BUILT_IN)]
     for name in settings:
         as_choice("setting", name, [field.name for field in dataclasses.fields(kind)])
-    return kind(**settings)
+    return rebuild(kind, settings)
 
 
 def _own_scheme(
@@ -129,7 +163,7 @@ def _own_scheme(
             f"give its class, as in Key.load(path, schemes=[{name:.60}])"
         )
     try:
-        return classes[name](**{field: _thaw(value) for field, value in settings.items()})
+        return rebuild(classes[name], {field: _thaw(value) for field, value in settings.items()})
     except (TypeError, ValueError, RecursionError) as error:
         raise ValueError(f"{path} has settings that {name} does not take: {error}") from error
 
@@ -137,7 +171,7 @@ def _own_scheme(
 def _check_rebuilds(scheme: Scheme, member: dict[str, Any]) -> None:
     """Raise if the scheme, rebuilt from its saved settings, would have other settings."""
     settings = {field: _thaw(value) for field, value in member["settings"].items()}
-    if _member(type(scheme)(**settings)) != _member(scheme):
+    if _member(rebuild(type(scheme), settings)) != _member(scheme):
         raise TypeError(
             f"{member['class']} cannot be saved: made again from its fields, it has other values"
         )
@@ -151,6 +185,8 @@ def _member(scheme: Scheme) -> dict[str, Any]:
         for field in dataclasses.fields(scheme)
         if field.init
     }
+    if isinstance(scheme, STDM) and scheme.stretch is False:
+        del settings["stretch"]  # Releases that lack this setting can then load the key.
     for name, built_in in _BUILT_IN.items():
         if kind is built_in:
             return {"name": name, **settings}
@@ -179,7 +215,7 @@ def _thaw(value: object) -> object:
 def _document(fields: Fields, member: dict[str, Any] | None = None) -> dict[str, Any]:
     shape, permutation, scheme, secret, anchor = fields
     member = member or _member(scheme)
-    version = _oldest_version(shape, member, anchor)
+    version = _oldest_version(fields, member)
     return {
         "format": _FORMAT,
         "version": version,
@@ -191,8 +227,11 @@ def _document(fields: Fields, member: dict[str, Any] | None = None) -> dict[str,
     }
 
 
-def _oldest_version(shape: tuple[int, ...], member: dict[str, Any], anchor: float | None) -> int:
+def _oldest_version(fields: Fields, member: dict[str, Any]) -> int:
     """Return the first version of the format that can hold a key."""
+    shape, _, scheme, _, anchor = fields
+    if member.get("settings", member).get("stretch") is True and isinstance(scheme, STDM):
+        return 4
     order = member.get("settings", member).get("order")
     is_matrix = isinstance(order, list)
     is_real_matrix = is_matrix and not Matrix(order).is_hadamard

@@ -2,8 +2,8 @@
 
 Two logos, such as two centred texts, can overlap far more than chance. The p-value alone would then
 find both in an image that carries one. What tells them apart is the pattern of the wrong bits. Each
-function here tests one such pattern, and returns its p-value under the hypothesis that the image
-carries the claimed logo, with damage.
+function here tests one such pattern. All but `isolated` return its p-value under the hypothesis
+that the image carries the claimed logo, with damage.
 """
 
 import math
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from hadawm._logo import significance
 from hadawm._schemes.base import Bits
+from hadawm._schemes.modulation import SLACK
 
 # From a pixel to half of its eight neighbours, so that each pair counts once.
 _NEIGHBOURS = (
@@ -29,6 +30,9 @@ _LEAST_CLARITY = 0.6
 # A floor on a block's distance from its point, as a share of an eighth of a step. It keeps a single
 # block from deciding the test.
 _NEAREST = 1e-3
+# Wrong bits are isolated beyond a gap of `_LEAST_GAP` steps, plus `_GAP_PER_NOISE` times the median
+# distance of the other blocks. In an unaltered picture the gap is never below `_SURE_GAP`.
+_LEAST_GAP, _GAP_PER_NOISE, _SURE_GAP = 0.16, 2.0, 0.49 - 2 * SLACK
 
 
 def patches(wrong: Bits, claimed: Bits, in_view: Bits) -> float:
@@ -89,6 +93,22 @@ def confident(wrong: Bits, soft: NDArray[np.float64]) -> float:
     if not distances.size:
         return 1.0
     return float(gammaincc(distances.size, -np.log(distances.clip(_NEAREST)).sum()))
+
+
+def isolated(wrong: Bits, soft: NDArray[np.float64]) -> bool:
+    """Tell whether some wrong bits of a lattice lie far beyond the noise that the others show.
+
+    Noise gives the blocks every distance from their claimed points, up to its largest. A changed
+    bit lies half a step away, with nothing in between. Real noise has heavier tails than any simple
+    law, so the gap is a measured threshold and not a p-value.
+    """
+    if wrong.all() or not wrong.any():
+        return False
+    distances = np.sort(1 + np.where(wrong, 1, -1) * abs(soft)) / 4
+    first_wrong = np.count_nonzero(~wrong)
+    gaps = np.diff(distances[first_wrong - 1 :])
+    noise = np.median(distances[: first_wrong + gaps.argmax()])
+    return bool(gaps.max() > min(_LEAST_GAP + _GAP_PER_NOISE * noise, _SURE_GAP))
 
 
 def _error_rates(wrong: Bits, claimed: Bits, in_view: Bits) -> NDArray[np.float64]:

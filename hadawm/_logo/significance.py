@@ -30,6 +30,10 @@ class Chance(NamedTuple):
     p_value: float
     evidence: float
 
+    def among(self, tests: int) -> "Chance":
+        """Return the bound on the chance that any of so many tests gives this (the union bound)."""
+        return from_logarithm(math.log(tests) - self.evidence * math.log(10))
+
 
 NO_EVIDENCE = Chance(1.0, 0.0)
 
@@ -133,6 +137,11 @@ def pictures(image: Image, written: Bits, is_perfect: bool) -> bool:
     tones -= tones.mean()
     likeness = _CLOSE_LIKENESS if is_perfect else _LIKENESS
     return bool(np.sum(tones * centred) ** 2 > likeness**2 * np.sum(tones**2) * np.sum(centred**2))
+
+
+def from_logarithm(log: float) -> Chance:
+    """Return the p-value that has this natural logarithm, as at most 1."""
+    return _chance(math.exp(min(log, 0.0)), log)
 
 
 def _chance(p_value: float, log: float) -> Chance:

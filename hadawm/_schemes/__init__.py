@@ -1,6 +1,7 @@
 """The rules that put one bit in each block.
 
-`literal` runs any rule through the transform. `compiled` has fast forms of the built-in ones.
+`literal` runs any rule through the transform. `compiled` has fast forms of the built-in ones, and
+`stretched` runs STDM on a reduced picture. `coders` chooses among them.
 """
 
 from hadawm._schemes.base import Scheme

@@ -25,7 +25,16 @@ class Scheme(ABC):
 
     An optional third method, ``soft(coefficients, secret)``, serves ``extract(soft=True)``. It
     returns a number from −1 to 1 for each block, whose sign is the bit.
+
+    Attributes
+    ----------
+    dithered : bool
+        Set it to True in the class if, in any picture that the scheme did not mark with a secret,
+        that secret makes each bit read as an independent, fair coin. :func:`verify` then needs no
+        shuffled key, and the scheme can mark a copy for a `recipient`.
     """
+
+    dithered = False
 
     def __post_init__(self) -> None:
         order = getattr(self, "order", None)

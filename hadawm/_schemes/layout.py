@@ -5,9 +5,10 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hadawm._base.checks import SIDES, Argument, Phrase, Size, as_integer
-from hadawm._base.images import as_array
+from hadawm._base.images import Image, as_array
 from hadawm.transforms._matrices import Matrix, as_rows
 
 _LEAST_ORDER, LARGEST_ORDER = 4, 128
@@ -41,6 +42,18 @@ class Layout(NamedTuple):
         return 0.0 if self.depth in "BH" else 2.0 ** math.ceil(math.log2(self.white))
 
 
+class Frame(NamedTuple):
+    """An image that is to be read, with its layout and the blocks that it shows."""
+
+    image: Image
+    layout: Layout
+    in_view: NDArray[np.bool_] | None = None  # one for each cell; None stands for all
+
+    def seen(self, cells: NDArray[Any]) -> NDArray[Any]:
+        """Return those of the cells' values that are in view, as one row."""
+        return cells.reshape(1, -1) if self.in_view is None else cells[self.in_view][None]
+
+
 def as_block_order(order: Any) -> int | Matrix:
     """Return a scheme's ``order`` setting, checked. The library's own matrix becomes its side."""
     if not isinstance(order, str) and as_array("order", order).ndim == 0:
@@ -70,13 +83,18 @@ def lay_out(
     white: float,
     grid: tuple[int, int],
     order: int | None,
+    any_size: bool = False,
 ) -> Layout:
-    """Return the layout of a watermark of shape `grid` in the image argument called `name`."""
+    """Return the layout of a watermark of shape `grid` in the image argument called `name`.
+
+    Raise if the image has no room for the blocks, unless `any_size` says that they are read from a
+    resized picture.
+    """
     height, width, channels = (*shape, 1)[:3]
     rows, columns = grid
     cell = height // rows, width // columns
     largest, least = min(*cell, LARGEST_ORDER) // 4 * 4, order or _LEAST_ORDER
-    if not holds(shape, grid, order):
+    if not (any_size or holds(shape, grid, order)):
         raise ValueError(
             Phrase(
                 *(f"{name} is too small: a ", Size(rows, columns), " watermark in blocks of "),

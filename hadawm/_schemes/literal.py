@@ -1,7 +1,7 @@
 """Any scheme on any image, by the paper's steps: cut, transform, apply the rule, transform back."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,8 @@ from hadawm import transforms
 from hadawm._base.images import LUMA_THOUSANDTHS, Image, colour_channels
 from hadawm._base.watermarks import as_bits
 from hadawm._schemes.base import Bits, Coefficients, Scheme
-from hadawm._schemes.layout import Layout
+from hadawm._schemes.layout import Frame, Layout
+from hadawm._schemes.modulation import DitherModulation
 
 _MOST_REPAIRS = 12
 LEAST_CONFIDENCE = 2.0**-20  # the least size of a soft bit, since 0 means "not in view"
@@ -24,12 +25,21 @@ class Coder:
     shape: tuple[int, int]
     secret: bytes
 
+    reads_lattice: ClassVar[bool] = False  # whether `soft` is known to be `lattice_soft`
+
+    def blocks_in_view(self, mask: Bits, layout: Layout) -> Bits:
+        """Return, for each cell, whether `mask` is true on all of its block."""
+        height, width = layout.rows * layout.cell_height, layout.columns * layout.cell_width
+        bands = mask[:height].reshape(layout.rows, layout.cell_height, -1)[:, : layout.order]
+        cells = np.all(bands[..., :width], axis=1).reshape(layout.rows, layout.columns, -1)
+        return np.asarray(cells[..., : layout.order].all(axis=2))
+
     def embed(self, cover: Image, bits: Bits, layout: Layout, workers: int) -> Image:
         """Return a copy of `cover` that carries `bits`."""
         marked, due = cover.copy(), np.ones_like(bits)
         blocks = _blocks(marked, layout)
         for _ in range(1 + _MOST_REPAIRS):
-            before = self._forward(blocks, layout, workers)
+            before = self._forward(Frame(marked, layout), workers)
             after = self._call("embed", layout, before.shape, before.copy(), bits.copy())
             change = transforms.inverse(after - before, self._order(layout), workers=workers)
             change = change.reshape(*blocks.shape[:4], 1) * due[:, None, :, None, None]
@@ -40,28 +50,43 @@ class Coder:
             blocks[...] = values.clip(0, layout.white)
             if not self.scheme._repairs() or 0 <= values.min() <= values.max() <= layout.white:
                 break
-            due = self.extract(marked, layout, workers) != bits
+            due = self.extract(Frame(marked, layout), workers) != bits
         return marked
 
-    def extract(self, image: Image, layout: Layout, workers: int) -> Bits:
-        """Return the bits that `image` carries."""
-        coefficients = self._forward(_blocks(image, layout), layout, workers)
-        bits = self._call("extract", layout, coefficients.shape[:2], coefficients)
+    def extract(self, frame: Frame, workers: int) -> Bits:
+        """Return the bits that the frame carries."""
+        coefficients = self._forward(frame, workers)
+        bits = self._call("extract", frame.layout, coefficients.shape[:2], coefficients)
         return as_bits(f"what {type(self.scheme).__name__}.extract returns", bits)
 
-    def soft(self, image: Image, layout: Layout, workers: int) -> Coefficients:
+    def soft(self, frame: Frame, workers: int) -> Coefficients:
         """Return numbers from −1 to 1, none of them 0, whose signs are the bits."""
-        bits = self.extract(image, layout, workers)
+        bits = self.extract(frame, workers)
         if not self._has_soft():
             return np.where(bits, 1.0, -1.0)
-        coefficients = self._forward(_blocks(image, layout), layout, workers)
-        values = self._call("soft", layout, bits.shape, coefficients).astype(np.float64)
+        coefficients = self._forward(frame, workers)
+        values = self._call("soft", frame.layout, bits.shape, coefficients).astype(np.float64)
         if (largest := abs(values).max()) > 1:
             raise ValueError(
                 f"{type(self.scheme).__name__}.soft must return numbers from -1 to 1, "
                 f"got a size of {largest:g}"
             )
         return np.where(abs(values) < LEAST_CONFIDENCE, signed(bits, values), values)
+
+    def lattice_soft(self, frame: Frame) -> Coefficients | None:
+        """Return each block's place between two lattices as a soft bit, if the scheme reads so.
+
+        A subclass of STDM or QIM does if its own `extract` gives the same bits.
+        """
+        scheme = self.scheme._for_layout(frame.layout)
+        if not isinstance(scheme, DitherModulation):
+            return None
+        values = DitherModulation.soft(scheme, self._forward(frame, 1), self.secret)
+        return values if np.array_equal(values > 0, self.extract(frame, 1)) else None
+
+    def had_specks(self, frame: Frame) -> bool:
+        """Tell whether specks were filtered out of the frame to read it."""
+        return False
 
     def _has_soft(self) -> bool:
         """Tell whether the scheme has a `soft` method that goes with its `extract`.
@@ -75,7 +100,8 @@ class Coder:
     def _order(self, layout: Layout) -> Any:
         return getattr(self.scheme, "order", None) or layout.order
 
-    def _forward(self, blocks: Image, layout: Layout, workers: int) -> Coefficients:
+    def _forward(self, frame: Frame, workers: int) -> Coefficients:
+        layout, blocks = frame.layout, _blocks(frame.image, frame.layout)
         # With integer weights, and the division last, equal coefficients of integer pixels stay
         # exactly equal. That matters, since a tie decides a bit.
         weights = np.array(LUMA_THOUSANDTHS if layout.channels >= 3 else [1], np.float64)

@@ -11,7 +11,8 @@ import numpy as np
 
 from hadawm import transforms
 from hadawm._base.checks import as_integer, as_real
-from hadawm._schemes import lattice
+from hadawm._base.psnr import STANDARD_PSNR
+from hadawm._schemes import modulation
 from hadawm._schemes.base import Coefficients
 from hadawm._schemes.layout import Layout
 
@@ -20,7 +21,7 @@ _LARGEST_MOVE = 63.0  # gray levels; beyond it, a block may have no lattice poin
 
 
 @dataclass(frozen=True)
-class QIM(lattice.DitherModulation):
+class QIM(modulation.DitherModulation):
     """Quantization index modulation of each block's coarsest pattern, with a keyed dither.
 
     It survives JPEG, noise and changes of brightness, but shows as squares on skin, sky and
@@ -48,7 +49,7 @@ class QIM(lattice.DitherModulation):
     QIM(psnr=40.0, order=None)
     """
 
-    psnr: float = 42.0
+    psnr: float = STANDARD_PSNR
     order: int | None = None
 
     _coverage: ClassVar[float] = 1.0  # the share of the image that lies in blocks
@@ -56,7 +57,7 @@ class QIM(lattice.DitherModulation):
     def _project(self, blocks: Coefficients, secret: bytes) -> tuple[Coefficients, Coefficients]:
         """Return each block's place on its lattice, in steps, and the change that adds one step."""
         n = blocks.shape[-1]
-        flipped, dither = lattice.draw(secret, "qim/1", blocks.shape[:2])
+        flipped, dither = self._draw(secret, blocks.shape[:2])
         g = np.tile(np.repeat([1, -1], n // 2), (n, 1))
         # The pattern is one quarter of the block minus the diagonally opposite quarter. If n is a
         # power of 2, that is a sum of two Hadamard basis images.
@@ -64,11 +65,15 @@ class QIM(lattice.DitherModulation):
         sums, step = np.sum(blocks * pattern, axis=(2, 3)), self._step(n, self._coverage)
         return sums / step - dither, pattern * step / (2 * n * n)
 
+    def _label(self) -> str:
+        return "qim/1"
+
     def _step(self, order: int, coverage: float) -> float:
         """Return the lattice's step in gray levels of a block's sum. It is part of the format."""
         # Half of a block moves, and a move that is uniform within ±m has a mean square of m² / 3.
         largest = 255 * math.sqrt(3 * 10 ** (-self.psnr / 10) / (coverage / 2))
-        return max(2 * order**2 * min(largest, _LARGEST_MOVE), lattice.LEAST_STEP * _LARGEST_ENTRY)
+        least = modulation.LEAST_STEP * _LARGEST_ENTRY
+        return max(2 * order**2 * min(largest, _LARGEST_MOVE), least)
 
     def _for_layout(self, layout: Layout) -> QIM:
         object.__setattr__(fitted := copy.copy(self), "_coverage", layout.coverage)

@@ -19,6 +19,7 @@ MARK = "--key my.key --logo logo.png"
         ("--b 3 --order 4", lambda: hadawm.Ordering(b=3, order=4)),
         ("--scheme QIM --psnr 38", lambda: hadawm.QIM(psnr=38)),
         ("--scheme stdm --psnr 40", lambda: hadawm.STDM(psnr=40)),
+        ("--scheme stdm --stretch", lambda: hadawm.STDM(stretch=True)),
     ],
 )
 def test_the_commands_agree_with_the_library(run, logo, options, scheme):
@@ -200,7 +201,7 @@ def test_an_anchor_brings_back_what_is_in_view(run):
     assert run(f"embed photo.png {MARK} -o marked.png")[::2] == (0, "")
     write_image("part.png", np.rot90(read_image("marked.png")[64:]))
 
-    in_place = "; no anchor was found, so the logo was read in place"
+    in_place = "; the logo was read in place, without the anchor"
     for command in ("extract", "verify"):
         line = f"{command} part.png photo.png {MARK}" + " --force" * (command == "extract")
         part, unmarked = run(line).out.splitlines()

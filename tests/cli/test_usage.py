@@ -71,6 +71,7 @@ assert not {"numba", "numpy", "PIL", "tqdm"} & set(sys.modules)
         ("verify a -k k -l l --alpha 1", "between 0 and 1"),
         ("verify a -k k -l l --alpha small", "between 0 and 1"),
         ("key l -o k --psnr 40", "--psnr needs --scheme stdm or qim"),
+        ("key l -o k --stretch", "--stretch needs --scheme stdm"),
         ("key l -o k --scheme stdm --b 2", "--b needs --scheme ordering"),
         ("key l -o k --scheme qim --b 2", "--b needs --scheme ordering"),
         ("key l -o k --size 0x4", "must be WIDTHxHEIGHT"),

@@ -8,6 +8,7 @@ from PIL import Image
 
 import hadawm
 from hadawm import QIM, STDM, Key, Ordering, transforms
+from hadawm._logo import recipients
 from tests.own import Parity, own_matrix
 
 FOLDER = Path(__file__).parents[1] / "golden" / "logo"
@@ -28,6 +29,12 @@ SCHEMES = {
     "stdm-string": STDM(),
 }
 COVERS = {"gray": ((32, 40), "u1"), "rgba": ((53, 67, 4), "u1"), "deep": ((83, 104), "u2")}
+# A stretched mark's step is the writer's choice, so only its reading is pinned.
+STRETCHED = {
+    "stretch": (STDM(stretch=True), np.kron(LOGO, np.ones((3, 5), bool))),
+    "stretch-few": (STDM(stretch=True), LOGO),
+    "stretch-custom": (STDM(38, order=EXACT_ROWS, stretch=True), LOGO.ravel()[:18]),
+}
 
 each_scheme = pytest.mark.parametrize("scheme", SCHEMES)
 each_cover = pytest.mark.parametrize("cover", COVERS)
@@ -94,3 +101,25 @@ def test_a_released_key_with_an_anchor_reads_a_moved_picture(tmp_path):
         assert np.array_equal(
             hadawm.extract(picture.transpose(Image.Transpose.ROTATE_90), key), LOGO
         )
+
+
+@pytest.mark.parametrize("name", STRETCHED)
+def test_a_released_stretched_key_reads_its_marks(name, tmp_path):
+    key, (scheme, watermark) = read_key(name), STRETCHED[name]
+    key.save(tmp_path / "again.key")
+    assert (tmp_path / "again.key").read_bytes() == (FOLDER / f"{name}.key").read_bytes()
+    assert key.scheme == scheme
+    for file, recipient in [("deep.png", None), ("turned.jpg", None), ("recipient.png", "Zoë")]:
+        image = hadawm.io.read_image(FOLDER / f"{name}-{file}")
+        assert np.array_equal(hadawm.extract(image, key, recipient=recipient), watermark)
+
+
+@pytest.mark.parametrize(
+    ("name", "secret"),
+    [
+        ("order 4711", "99489962f4cc80467eb2ccfd3fd0c57fe9331059fd8366717106b7f509d2ffe7"),
+        ("Zoe\u0308", "1ae4ee6c6c41587a379a87e39c1b0c82f36daa3a475be223ea586ab38f6baa02"),
+    ],
+)
+def test_a_recipients_secret_is_the_released_one(name, secret):
+    assert recipients.secret_of(recipients.as_name("name", name), bytes(range(32))).hex() == secret

@@ -1,12 +1,13 @@
 import json
 import os
+import tracemalloc
 from dataclasses import dataclass
 
 import numpy as np
 import pytest
 
 import hadawm
-from hadawm import QIM, Key, Ordering
+from hadawm import QIM, STDM, Key, Ordering
 from tests.own import Brightness, Parity, own_matrix
 from tests.samples import logo
 
@@ -62,7 +63,7 @@ def test_no_changed_byte_gives_another_key(key, path):
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"version": 4, "shape": "anything"}, "version 4, from a newer release"),
+        ({"version": 5, "shape": "anything"}, "version 5, from a newer release"),
         ({"version": 2}, "edited"),
         ({"version": True}, "edited"),
         ({"version": 0}, "edited"),
@@ -103,6 +104,39 @@ def test_oversized_files_are_refused(path):
         Key.load(path)
 
 
+@pytest.mark.parametrize(
+    ("head", "words"),
+    [
+        (b"", "does not begin like one"),
+        (b'{"format": "hadawm-key", "junk": [', "does not begin like one"),
+        (b'{"shape": [3, 4], "scheme": {}, "permutation": [', "too large for the key"),
+    ],
+)
+def test_a_large_file_is_refused_by_its_first_bytes(path, head, words):
+    path.write_bytes(head + b"0," * 2**22)
+    tracemalloc.start()
+    with pytest.raises(ValueError, match=words):
+        Key.load(path)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 2**20
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-32-be"])
+@pytest.mark.parametrize("order", [list, sorted, reversed])
+def test_a_large_key_loads_with_its_members_in_any_order(order, encoding, tmp_path):
+    key = hadawm.make_key(logo((100, 150)), scheme=QIM(), permutation="random", rng=0)
+    key.save(path := tmp_path / "large.key")
+    members = dict(order(json.loads(path.read_text()).items()))
+    path.write_text(json.dumps(members, indent=4), encoding)
+    assert Key.load(path) == key
+
+
+@dataclass(frozen=True)
+class Louder(STDM):
+    extra: int = 1
+
+
 @dataclass(frozen=True)
 class Holder(Parity):
     name: object = None
@@ -121,15 +155,20 @@ def saved(scheme, path):
         (Ordering(order=own_matrix(128)), 2),
         (Parity(np.float32(3), order=own_matrix(4)), 2),
         (Holder(name=("ключ", (True, None, 10**30))), 2),
+        (Louder(None, None, None, 5), 2),
+        (STDM(stretch=False), 3),
+        (STDM(stretch=True), 4),
+        (Louder(stretch=True), 4),
     ],
-    ids=["our matrix", "own matrix", "own scheme", "odd settings"],
+    ids=lambda value: type(value).__name__,
 )
 def test_the_oldest_version_that_holds_a_key_is_written(scheme, version, tmp_path):
     key = saved(scheme, path := tmp_path / "own.key")
     document = json.loads(path.read_text())
     assert document["version"] == version
+    assert ("stretch" in path.read_text()) == (version == 4)
     path.write_text(json.dumps(document, indent=4), "utf-16")
-    assert Key.load(path, schemes=[Holder, QIM, Parity]) == key
+    assert Key.load(path, schemes=[Holder, Louder, QIM, Parity]) == key
 
 
 def test_a_users_class_comes_only_from_the_caller(tmp_path):

@@ -10,9 +10,9 @@ from tests import naive
 from tests.samples import DTYPES, INTERPRETED, KINDS, covers_and_logos, hostile, logo, photo
 
 LOGO = logo((4, 6))
-RULES = Ordering(), QIM(), STDM()
+RULES = Ordering(), QIM(), STDM(), STDM(stretch=True)
 KEYS = [hadawm.make_key(LOGO, scheme=s, permutation="random", rng=0) for s in RULES]
-each_key = pytest.mark.parametrize("key", KEYS, ids=["ordering", "qim", "stdm"])
+each_key = pytest.mark.parametrize("key", KEYS, ids=["ordering", "qim", "stdm", "stretched"])
 
 schemes = st.sampled_from(
     [
@@ -48,7 +48,7 @@ def test_extract_returns_what_was_embedded(case, scheme):
 @pytest.mark.parametrize("dtype", DTYPES)
 def test_every_hostile_cover_in_every_dtype(key, dtype):
     for kind in KINDS[1:4] if INTERPRETED else KINDS:
-        for shape in [(32, 48), (17, 25, 4)]:
+        for shape in [(32, 48), (17 + 4 * key._is_stretched, 25, 4)]:
             assert_round_trip(hostile(kind, shape, dtype), LOGO, key)
 
 

@@ -7,7 +7,7 @@ from skimage import data
 import hadawm
 from hadawm import QIM, STDM, Ordering, attacks
 from hadawm._logo import other_logo
-from tests.samples import logo, photo
+from tests.samples import hostile, logo, photo
 
 ACME, *OTHERS = (
     hadawm.io.text_watermark(text, shape=(64, 64)) for text in ("ACME", "ZETA", "ORBIT", "0042")
@@ -95,3 +95,69 @@ def test_confident_errors_count_only_in_a_clear_reading():
 def test_an_unmarked_picture_carries_no_other_logo():
     _, key = mark(photo((64, 64)), np.tri(16, dtype=bool), STDM(), "random")
     assert not hadawm.verify(photo((64, 64)), np.tri(16, dtype=bool), key).other_logo
+
+
+class OnlyExtracts(STDM):
+    def extract(self, *arguments):
+        return super().extract(*arguments)
+
+
+def order(number):
+    return np.unpackbits(np.frombuffer(f"order {number}".encode(), np.uint8))
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize("scheme", [STDM(), STDM(stretch=True), QIM(), OnlyExtracts()], ids=repr)
+def test_no_other_order_is_present(scheme):
+    marked, key = mark(data.camera(), order(4711), scheme)
+    others = [order(number) for number in (4710, 4712, 4713, 4701, 4611, 4799)]
+    for image in (marked, attacks.JPEG(90)(marked)):
+        assert_only(order(4711), others, image, key)
+
+
+@pytest.mark.parametrize("kind", ["noise", "bilevel"])
+@pytest.mark.parametrize("scheme", [STDM(), OnlyExtracts()], ids=["compiled", "literal"])
+def test_one_wrong_pixel_in_a_clean_reading_is_another_logo(scheme, kind):
+    owner = np.tri(8, dtype=bool)
+    cover = photo((64, 64)) if isinstance(scheme, OnlyExtracts) else hostile(kind, (64, 64), "u1")
+    others = [owner ^ (np.arange(64) == place).reshape(8, 8) for place in (0, 9, 63)]
+    assert_only(owner, others, *mark(cover, owner, scheme, "random"))
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "is_isolated"),
+    [
+        (np.linspace(0, 0.03, 79), [0.27], True),
+        (np.full(79, 1 / 8), [3 / 8], True),
+        ([*np.linspace(0, 0.03, 76), 0.1, 0.2], [0.3, 0.42], False),
+        (np.linspace(0, 0.2, 79), [0.42], False),
+        (np.linspace(0, 0.2, 78), [0.26, 0.5], False),
+    ],
+)
+def test_wrong_bits_are_judged_by_the_noise_of_the_others(right, wrong, is_isolated):
+    distances = np.append(right, wrong)
+    assert other_logo.isolated(distances > 0.25, 1 - 4 * distances) == is_isolated
+
+
+def test_pixels_out_of_view_do_not_thin_the_error_rate():
+    in_view = np.zeros((64, 64), bool)
+    in_view[:32, :32] = True
+    arguments = logo((64, 64), 0.3) & in_view, np.tri(64, dtype=bool), in_view
+    assert min(sign(*arguments) for sign in (other_logo.patches, other_logo.one_patch)) > 0.01
+
+
+def test_another_logo_is_reported_without_a_match_only_if_that_meets_alpha():
+    owner = logo(24)
+    marked, key = mark(photo((40, 40), "f8"), owner, STDM(), "random")
+    other = owner ^ (np.arange(24) < 4)
+    loose, strict = (hadawm.verify(marked, other, key, alpha=alpha) for alpha in (1e-5, 1e-12))
+    assert loose.p_value > 1e-5
+    assert (loose.other_logo, strict.other_logo) == (True, False)
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize("scheme", [STDM(), STDM(stretch=True)], ids=["plain", "stretched"])
+def test_specks_that_the_filter_misses_are_no_other_logo(scheme):
+    marked, key = mark(data.brick(), ACME, scheme)
+    copies = (attacks.SaltPepper(0.01)(marked, rng=seed) for seed in range(20))
+    assert all(hadawm.verify(copy, ACME, key).present for copy in copies)

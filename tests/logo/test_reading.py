@@ -182,3 +182,21 @@ def test_a_turned_crop_is_read_with_the_key_alone():
     assert (unmarked.present, unmarked.anchored, unmarked.in_view) == (False, False, 1)
     with pytest.raises(ValueError, match=r"too small.*anchor"):
         hadawm.embed(cover[:64, :64], LOGO, key_for(STDM(), anchor=True))
+
+
+@pytest.mark.compiled
+def test_the_speck_filter_and_the_gain_are_chosen_by_the_blocks_in_view(monkeypatch):
+    """The filter takes thin print for specks, and must not win on the blocks that are cut off."""
+    page, bits = np.where(logo((400, 600), 0.06), 0, 255).astype("u1"), logo(80)
+    mask = np.zeros(page.shape, bool)
+    mask[7:, 11:] = True
+    monkeypatch.setattr(hadawm.anchor, "embed", lambda cover, *_, **__: cover)
+    monkeypatch.setattr(
+        hadawm.anchor,
+        "restore",
+        lambda image, *_, **__: hadawm.anchor.Restored(image * mask, mask, np.eye(3)),
+    )
+    for seed in range(20):
+        key = hadawm.make_key(bits, scheme=STDM(), anchor=True, rng=seed)
+        soft = hadawm.extract(hadawm.embed(page, bits, key), key, soft=True)
+        assert (soft * np.where(bits, 1, -1))[soft != 0].min() > 0.49

@@ -12,6 +12,7 @@ from hadawm import QIM, STDM, Ordering, attacks
 from hadawm._logo import significance
 from tests.own import Brightness, Parity
 from tests.samples import hostile, logo, photo
+from tests.schemes.test_stdm import Written
 
 KINDS = ["ga", "optimal", "random", "identity"]
 
@@ -103,7 +104,9 @@ def test_a_key_with_no_randomness_warns_and_finds_a_perfect_reading(scheme):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize(("scheme", "kind"), [(STDM(), "identity"), (Parity(), "random")])
+@pytest.mark.parametrize(
+    ("scheme", "kind"), [(STDM(), "identity"), (Written(), "identity"), (Parity(), "random")]
+)
 def test_a_key_with_randomness_does_not_warn(scheme, kind):
     key = hadawm.make_key(np.tri(12), scheme=scheme, permutation=kind, rng=0)
     assert not hadawm.verify(photo((48, 48)), np.tri(12), key)
@@ -218,3 +221,21 @@ def test_a_one_colour_logo_is_never_found(scheme, colour):
 def test_alpha_is_checked(alpha):
     with pytest.raises(ValueError, match="alpha must"):
         hadawm.verify(photo((8, 8)), [[1]], hadawm.make_key([[1]]), alpha=alpha)
+
+
+def test_a_mark_is_present_just_if_its_p_value_meets_alpha():
+    key = hadawm.make_key(watermark := logo(16), scheme=STDM(), rng=0)
+    marked = hadawm.embed(photo((32, 32)), watermark, key)
+    p_value = hadawm.verify(marked, watermark, key).p_value
+    assert p_value == pytest.approx(1 / math.comb(16, int(watermark.sum())))
+    verdicts = [hadawm.verify(marked, watermark, key, alpha=p_value * f) for f in (1, 0.99)]
+    assert list(map(bool, verdicts)) == [True, False]
+
+
+def test_fewer_bits_than_the_type_has_get_a_warning():
+    key, deep = hadawm.make_key(logo(16), scheme=STDM(), rng=0), photo((32, 32)) * np.uint16(16)
+    for call in (hadawm.verify, lambda *both: hadawm.trace(*both, ["a"])):
+        with pytest.warns(UserWarning, match="data_range=4095"):
+            call(deep, logo(16), key)
+    with pytest.warns(UserWarning, match="data_range=4095"):
+        hadawm.extract(deep, key)

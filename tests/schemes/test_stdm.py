@@ -36,7 +36,7 @@ def distances(marked, watermark, key):
     return np.abs((naive.stdm_phases(marked, key) - watermark / 2 + 0.5) % 1 - 0.5)
 
 
-@pytest.mark.filterwarnings("ignore:the blocks cover only")
+@pytest.mark.filterwarnings("ignore:the blocks cover only", "ignore:.*STDM.s default")
 @settings(max_examples=10 if INTERPRETED else 300)
 @given(covers_and_logos(), st.sampled_from([None, None, 10, 30, 55, 120]), st.data())
 def test_every_block_ends_within_an_eighth_of_a_step(case, psnr, more):

@@ -13,7 +13,7 @@ from hadawm._base.vectors import Vector, cast, load, load_bytes, repeat_byte, sp
 from hadawm._schemes.base import Bits, Coefficients
 from hadawm._schemes.compiled.kernels import Band, Pattern, project, scratch, shift, weigh_four
 from hadawm._schemes.compiled.stencil import Stencil
-from hadawm._schemes.layout import Layout
+from hadawm._schemes.layout import Frame, Layout
 from hadawm._schemes.literal import Coder, signed
 from hadawm._schemes.ordering import Ordering
 from hadawm.transforms._matrices import as_matrix
@@ -35,16 +35,16 @@ class OrderingCoder(Coder):
             cover, lambda p, band, _: mark(p, band, *settings), bits, self._flips, workers, np.inf
         )
 
-    def extract(self, image: Image, layout: Layout, workers: int) -> Bits:
-        """Return the bits that `image` carries."""
-        stencil, (_, tie, _) = _prepare(layout, self.scheme)
-        return stencil.read(image, self._flips, workers, least=-tie)
+    def extract(self, frame: Frame, workers: int) -> Bits:
+        """Return the bits that the frame carries."""
+        stencil, (_, tie, _) = _prepare(frame.layout, self.scheme)
+        return stencil.read(frame.image, self._flips, workers, least=-tie)
 
-    def soft(self, image: Image, layout: Layout, workers: int) -> Coefficients:
+    def soft(self, frame: Frame, workers: int) -> Coefficients:
         """Return numbers from −1 to 1, none of them 0, whose signs are the bits."""
-        stencil, (b, tie, _) = _prepare(layout, self.scheme)
-        sums = stencil.read(image, self._flips, workers)
-        return signed(sums >= -tie, sums / (2 * b * layout.order))
+        stencil, (b, tie, _) = _prepare(frame.layout, self.scheme)
+        sums = stencil.read(frame.image, self._flips, workers)
+        return signed(sums >= -tie, sums / (2 * b * frame.layout.order))
 
     @functools.cached_property
     def _flips(self) -> NDArray[np.int8]:
@@ -94,7 +94,8 @@ def _mark(p: Pattern, band: Band, b: float, tie: float, repair: bool) -> bool:
             sign = 1.0 if bits[row, column] else -1.0
             sums[column] = sign * _move(sign * sums[column], p.order, b, tie)
         shift(p, band, row, work, sums)
-        project(p, out if repair else pixels, flips, row, work, sums)  # one type, compiled once
+        # Numba gives both branches the read-only type of `pixels`, and so compiles `project` once.
+        project(p, out if repair else pixels, flips, row, work, sums)
         for column in range(bits.shape[1]):
             needs[row, column] = _need(sums[column], 1.0 * bits[row, column], p.white, tie)
             wrong += needs[row, column] != 0

@@ -4,9 +4,26 @@ import numpy as np
 
 from hadawm._base.images import Image
 from hadawm._base.jit import kernel
+from hadawm._base.pixel_rows import pixel_rows
 
 _NEAR = 1 / 8  # a neighbour within this share of the range counts as similar to a pixel
 _MOST_ALIKE = 2  # the most similar values in the 3×3 window of an impulse, its own included
+_SAMPLED_STRIPS, _STRIP_HEIGHT = 8, 6  # the lines in which `has_specks` looks
+_FEW_SPECKS = 1e-4  # the share of values below which specks cost too few bits to matter
+
+
+def without_specks(image: Image, white: float) -> Image:
+    """Return an image, or some of its lines, despeckled and in the form of `pixel_rows`."""
+    pixels = pixel_rows(image).reshape(*image.shape[:2], -1)
+    return pixel_rows(despeckle(pixels, white))
+
+
+def has_specks(image: Image, white: float) -> bool:
+    """Tell, from a few strips of an image, whether it is worth reading it without its specks."""
+    tops = np.linspace(0, max(0, len(image) - _STRIP_HEIGHT), _SAMPLED_STRIPS).astype(int)
+    strips = [image[top : top + _STRIP_HEIGHT] for top in tops]
+    changes = [abs(without_specks(each, white) - 1.0 * pixel_rows(each)) for each in strips]
+    return bool(np.mean(np.array(changes) > _NEAR * white) > _FEW_SPECKS)
 
 
 @kernel

@@ -13,9 +13,9 @@ from hadawm._base.pixel_rows import empty_beside, pixel_rows
 from hadawm._schemes.compiled import kernels
 from hadawm._schemes.compiled.kernels import Band, Flips, Pattern, Pixels
 from hadawm._schemes.compiled.repair import footprint, push_blocks
-from hadawm._schemes.compiled.speckles import despeckle
-from hadawm._schemes.lattice import plain_and_flipped
+from hadawm._schemes.compiled.speckles import without_specks
 from hadawm._schemes.layout import Layout
+from hadawm._schemes.modulation import plain_and_flipped
 
 Rule = Callable[[Pattern, Band, slice], bool]
 
@@ -110,10 +110,8 @@ class Stencil:
         layout, out = self._layout, np.empty(flips.shape, float if least is None else bool)
 
         def read_band(start: int, stop: int) -> None:
-            rows = pixel_rows(image[start * layout.cell_height : stop * layout.cell_height])
-            if clean:
-                pixels = rows.reshape(len(rows), layout.width, layout.channels)
-                rows = pixel_rows(despeckle(pixels, layout.white))
+            band = image[start * layout.cell_height : stop * layout.cell_height]
+            rows = without_specks(band, layout.white) if clean else pixel_rows(band)
             kernels.read(self._pattern, rows[self._axes], flips[start:stop], least, out[start:stop])
 
         over_bands(read_band, layout.rows, self._row_bytes, workers)

@@ -21,10 +21,17 @@ LEAST_STEP = 8
 # at least this, divided by the pattern's largest entry. With a longer step than that, a block might
 # be unable to reach any point of its bit's lattice.
 SURE_RANGE = 250
+# Embedding leaves a block at most this many steps from its lattice point. At 1 / 4 it would
+# misread.
+SLACK = 1 / 8
+# A block more than this many steps from every point shows that the image was altered after marking.
+STRAY = 0.14
 
 
 class DitherModulation(Scheme):
     """Each block moves along its pattern to the nearest point of its bit's secret lattice."""
+
+    dithered = True
 
     def embed(self, coefficients: Coefficients, bits: Bits, secret: bytes) -> Coefficients:
         """Return the coefficients with each block on the nearest point of its bit's lattice."""
@@ -46,15 +53,18 @@ class DitherModulation(Scheme):
     def _project(self, blocks: Coefficients, secret: bytes) -> tuple[Coefficients, Coefficients]:
         """Return each block's phase, and the change of its coefficients that adds one step."""
 
+    @abstractmethod
+    def _label(self) -> str:
+        """Return the name of the keyed stream of flips and dithers. It is part of the format."""
+
+    def _draw(self, secret: bytes, shape: tuple[int, ...]) -> tuple[Bits, NDArray[np.float32]]:
+        """Return whether each block's pattern is flipped, and its dither in steps."""
+        stream = keystream.stream(secret, self._label(), 2 * math.prod(shape))
+        numbers = np.frombuffer(stream, "<u2").reshape(shape)
+        return numbers & 1 == 1, (numbers >> 1) * np.float32(2**-15)
+
     def _repairs(self) -> bool:
         return True
-
-
-def draw(secret: bytes, label: str, shape: tuple[int, ...]) -> tuple[Bits, NDArray[np.float32]]:
-    """Return whether each block's pattern is flipped, and its dither in steps."""
-    stream = keystream.stream(secret, label, 2 * math.prod(shape))
-    numbers = np.frombuffer(stream, "<u2").reshape(shape)
-    return numbers % 2 == 1, (numbers // 2 / 2**15).astype(np.float32)
 
 
 def plain_and_flipped(down: NDArray[Any], across: NDArray[Any]) -> NDArray[Any]:

@@ -1,0 +1,175 @@
+"""Reading a stretched mark, whose step and orientation the reader has to find."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from hadawm._base.images import Image
+from hadawm._base.jit import kernel
+from hadawm._schemes import STDM
+from hadawm._schemes.base import Bits
+from hadawm._schemes.compiled import decoding
+from hadawm._schemes.compiled.decoding import (
+    Decoded,
+    Dither,
+    LatticeCoder,
+    decide,
+    error_of,
+    fit_gain,
+)
+from hadawm._schemes.compiled.kernels import Sums
+from hadawm._schemes.compiled.scanning import Scanner
+from hadawm._schemes.compiled.speckles import has_specks
+from hadawm._schemes.layout import Frame, Layout
+from hadawm._schemes.modulation import STRAY
+from hadawm._schemes.stretched import strength
+from hadawm._schemes.stretched.canvas import Canvas, Reduction
+from hadawm._schemes.stretched.carrier import carriers_of, project
+from hadawm._schemes.stretched.filters import Plane
+from hadawm._schemes.stretched.literal import StretchedBlocks, reduced_shape
+from hadawm._schemes.stretched.writing import Writer
+
+# Scores, in standard deviations above chance. The first ends the search among the orientations, and
+# a few bits need the second to be read as anything but upright.
+_CERTAIN, _PROBABLE = 8.0, 4.5
+# With fewer pixels than this for each reduced value, a single speck can change a bit.
+_SPECK_PROOF = 32
+# A sum of fewer steps than this is mostly the mark's own, on a smooth area. Compression fades such
+# sums more than the picture's detail, so they get a gain of their own.
+_MARK_ALONE = 0.6
+
+
+class _Fit(NamedTuple):
+    """The sums in one orientation, a step, and how far they fit its lattices above chance."""
+
+    score: float
+    sums: Sums
+    step: float
+
+
+class StretchedCoder(StretchedBlocks, LatticeCoder):
+    """``STDM(stretch=True)`` in compiled code."""
+
+    scheme: STDM
+
+    def embed(self, cover: Image, bits: Bits, layout: Layout, workers: int) -> Image:
+        """Return a copy of `cover` that carries `bits`."""
+        (flips, dither), allowed = self._drawn, strength.allowed_steps(self.scheme, layout)
+        canvas = Canvas(cover, layout.white, reduced_shape(layout), workers)
+        writer = Writer(canvas, carriers_of(self.scheme, layout.order), flips)
+        # On a flat cover, a neighbouring step can fit as well as the true one and misread the few
+        # blocks with detail. So the reader's choice is rehearsed, and another step is tried.
+        for step in strength.candidates(self.scheme, layout, writer):
+            sums = writer.write(dither + bits / 2, step)
+            found = _unaltered_step(sums, dither, allowed)
+            if found and np.array_equal(decide(sums, dither, found)[0], bits):
+                return canvas.marked
+        raise ValueError(f"cover has too little room between black and white for {self.scheme}")
+
+    def views(self, frame: Frame) -> Iterator[Sums]:
+        """Yield the sums in each orientation, and again without the specks if there are any."""
+        plain, carriers = (
+            np.zeros(self.shape, np.int8),
+            carriers_of(self.scheme, frame.layout.order),
+        )
+        for clean in (False, True) if has_specks(frame.image, frame.layout.white) else (False,):
+            for reduced in _orientations(frame, 1, clean):
+                yield np.array([project(reduced, carriers, flips) for flips in (plain, ~plain)])
+
+    def step_range(self, layout: Layout) -> tuple[float, float]:
+        """Return the steps that any strength may show at gains from ½ to 2."""
+        steps = strength.allowed_steps(self.scheme, layout)
+        return float(steps[0] / 2), float(steps[-1] * 2)
+
+    def _read(self, frame: Frame, workers: int) -> Decoded:
+        dither, allowed = self._drawn[1], strength.allowed_steps(self.scheme, frame.layout)
+        orientations = self._sums(frame, workers, clean=False)
+        sums = next(orientations)
+        if step := _unaltered_step(frame.seen(sums), frame.seen(dither), allowed):
+            return Decoded(decide(sums, dither, step)[0], sums, step)
+        fit, speckled = self._fit(frame, itertools.chain([sums], orientations)), None
+        if _may_have_specks(frame, fit):
+            cleaned = self._fit(frame, self._sums(frame, workers, clean=True))
+            if cleaned.score > fit.score:
+                fit, speckled = cleaned, self._unfaded(frame, fit)
+        sums = self._unfaded(frame, fit)
+        return Decoded(decide(sums, dither, fit.step)[0], sums, fit.step, speckled)
+
+    def _sums(self, frame: Frame, workers: int, clean: bool) -> Iterator[Sums]:
+        carriers, flips = carriers_of(self.scheme, frame.layout.order), self._drawn[0]
+        return (project(each, carriers, flips) for each in _orientations(frame, workers, clean))
+
+    def _fit(self, frame: Frame, orientations: Iterator[Sums]) -> _Fit:
+        """Return the orientation and the step that fit the lattices best.
+
+        Sums and dithers are doubled, so that the points of both bits score alike. The choice then
+        does not depend on the watermark, which the p-value of `verify` relies on.
+        """
+        dither, (least, most) = frame.seen(self._drawn[1]), self.step_range(frame.layout)
+        unflipped, deviation = np.zeros(dither.shape, np.bool_), math.sqrt(max(dither.size, 1) / 2)
+        fits = []
+        for sums in orientations:
+            peak = Scanner(2 * frame.seen(sums)[None], least, most).best(unflipped, 2 * dither, 1.0)
+            fits.append(_Fit(peak.score / deviation, sums, peak.step))
+            if fits[-1].score >= _CERTAIN:
+                break
+        upright, best = fits[0], max(fits, key=lambda fit: fit.score)
+        if strength.key_fixes_step(frame.layout):
+            # Chance favours some orientation of a few bits, so upright and positive are preferred.
+            best = best if best.score >= upright.score + decoding.CLEAR_LEAD else upright
+            best = best if best.score >= _PROBABLE else upright._replace(step=1)
+            best = best._replace(
+                step=math.copysign(self.scheme._step(frame.layout.order), best.step)
+            )
+        gain, score = fit_gain(
+            frame.seen(best.sums), dither, best.step, decoding.LEAST_SMOOTH_VOTER
+        )
+        return _Fit(score, best.sums, best.step * gain)
+
+    def _unfaded(self, frame: Frame, fit: _Fit) -> Sums:
+        """Return the sums, with the small ones divided by a gain of their own."""
+        is_small = abs(fit.sums) < _MARK_ALONE * abs(fit.step)
+        votes = is_small if frame.in_view is None else is_small & frame.in_view
+        gain, _ = fit_gain(fit.sums[votes], self._drawn[1][votes], fit.step, least=0)
+        return np.where(is_small, fit.sums / gain, fit.sums)
+
+
+def _may_have_specks(frame: Frame, fit: _Fit) -> bool:
+    """Tell whether to read a frame again without its specks."""
+    pixels_per_value = math.prod(frame.image.shape[:2]) / math.prod(reduced_shape(frame.layout))
+    if fit.score >= _CERTAIN and pixels_per_value < _SPECK_PROOF:
+        return True
+    return has_specks(frame.image, frame.layout.white)
+
+
+def _orientations(frame: Frame, workers: int, clean: bool) -> Iterator[Plane]:
+    """Yield the reduced picture upright, and then mirrored and turned in the seven other ways."""
+    (height, width), image, white = reduced_shape(frame.layout), frame.image, frame.layout.white
+    reduced = Reduction(image, white, (height, width), workers).of(image, clean)
+    yield reduced
+    if frame.in_view is not None:  # An anchor has set the picture upright.
+        return
+    yield from (reduced[:, ::-1], reduced[::-1], reduced[::-1, ::-1])
+    if height != width:
+        reduced = Reduction(image, white, (width, height), workers).of(image, clean)
+    turned = reduced.T.copy()
+    yield from (turned, turned[:, ::-1], turned[::-1], turned[::-1, ::-1])
+
+
+@kernel
+def _unaltered_step(sums: Sums, dither: Dither, steps: Sums) -> float:
+    """Return the step whose farthest sum lies nearest to a point, or 0 if all leave a stray."""
+    best, least = 0.0, STRAY
+    for step in steps:
+        farthest = 0.0
+        for block in range(sums.size):
+            distance = abs(error_of(sums.flat[block] / step, False, float(dither.flat[block])))
+            farthest = max(farthest, min(distance, 0.5 - distance))
+            if farthest >= least:
+                break
+        else:
+            best, least = step, farthest
+    return best
