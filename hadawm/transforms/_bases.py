@@ -21,6 +21,22 @@ def walsh(n: int) -> NDArray[np.int64]:
     -------
     numpy.ndarray of int64, shape (n, n)
 
+    Raises
+    ------
+    TypeError, ValueError
+        If :func:`hadamard` has no matrix of that order.
+
+    See Also
+    --------
+    hadamard : The same rows in natural order, as the paper has them.
+    dct : Cosines, in the same order from coarse to fine.
+    forward : Takes this matrix as its `order`.
+
+    References
+    ----------
+    J. L. Walsh, "A closed set of normal orthogonal functions", *American Journal of Mathematics*
+    45, 1923.
+
     Examples
     --------
     >>> hadawm.transforms.walsh(4)
@@ -47,6 +63,22 @@ def dct(n: int) -> NDArray[np.float64]:
     -------
     numpy.ndarray of float64, shape (n, n)
 
+    Raises
+    ------
+    TypeError, ValueError
+        If `n` is not an integer in that range.
+
+    See Also
+    --------
+    walsh : Rows of ±1, in the same order from coarse to fine.
+    haar : Rows that each cover only a part of the block.
+    forward : Takes this matrix as its `order`.
+
+    References
+    ----------
+    N. Ahmed, T. Natarajan and K. R. Rao, "Discrete cosine transform", *IEEE Transactions on
+    Computers* C-23, 1974.
+
     Examples
     --------
     >>> hadawm.transforms.dct(4)[1].round(2)
@@ -68,6 +100,21 @@ def haar(n: int) -> NDArray[np.float64]:
     Returns
     -------
     numpy.ndarray of float64, shape (n, n)
+
+    Raises
+    ------
+    TypeError, ValueError
+        If `n` is not a power of two in that range.
+
+    See Also
+    --------
+    walsh : Rows of ±1 that each cover the whole block.
+    dct : Cosines that each cover the whole block.
+    forward : Takes this matrix as its `order`.
+
+    References
+    ----------
+    A. Haar, "Zur Theorie der orthogonalen Funktionensysteme", *Mathematische Annalen* 69, 1910.
 
     Examples
     --------

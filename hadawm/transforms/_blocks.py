@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from hadawm._base.bands import over_bands
 from hadawm._base.checks import as_integer
 from hadawm._base.images import ImageLike, as_array
-from hadawm._base.jit import kernel_input
+from hadawm._base.jit import compiled_form, kernel_input
+from hadawm.transforms._compiled import compiled_forward, compiled_inverse
 from hadawm.transforms._kernels import Floats, by_butterflies, by_products, by_tiles
-from hadawm.transforms._matrices import as_matrix, is_sylvester
+from hadawm.transforms._matrices import as_matrix, has_butterflies
 
 _PRECISIONS = np.dtype(np.float32), np.dtype(np.float64)
 
@@ -27,6 +28,8 @@ def forward(
     r"""Transform every block of an image, by the paper's equation 4.
 
     .. math:: B = \frac{H A H^T}{n}
+
+    A numba function can call this too: see :ref:`transforms-compiled`.
 
     Parameters
     ----------
@@ -99,6 +102,8 @@ def inverse(
 
     .. math:: A = \frac{H^T B H}{n}
 
+    A numba function can call this too: see :ref:`transforms-compiled`.
+
     Parameters
     ----------
     coefficients : array_like, shape (..., rows, cols, n, n)
@@ -151,6 +156,10 @@ def inverse(
     return result.reshape(*stack, rows * size, columns * size)
 
 
+compiled_form(forward)(compiled_forward)
+compiled_form(inverse)(compiled_inverse)
+
+
 def _as_reals(name: str, value: ImageLike) -> NDArray[Any]:
     array = as_array(name, value)
     if array.dtype.kind not in "buif":
@@ -175,7 +184,7 @@ def _transform(
     if precision not in _PRECISIONS:
         raise TypeError(f"dtype must be float32 or float64, got {precision}")
     order, factors = len(matrix), matrix.T if inverse else matrix
-    butterflies = order >= 8 and is_sylvester(matrix)
+    butterflies = has_butterflies(matrix)
     result = np.empty((len(rows), rows.size // len(rows)), precision)
 
     def transform_band(start: int, stop: int) -> None:

@@ -78,6 +78,7 @@ def hadamard(order: int) -> NDArray[np.int64]:
     See Also
     --------
     forward : Transforms blocks by this matrix, or by your own.
+    walsh : The same rows, from coarse to fine.
 
     References
     ----------
@@ -151,10 +152,10 @@ def as_rows(order: int | ArrayLike) -> NDArray[Any]:
     return np.asarray(left @ right)
 
 
-def is_sylvester(matrix: NDArray[Any]) -> bool:
-    """Tell whether a matrix of order 2 or more is Sylvester's, in natural order."""
+def has_butterflies(matrix: NDArray[Any]) -> bool:
+    """Tell whether the fast kernels apply: to Sylvester's matrices of order 8 or more."""
     size = len(matrix)
-    if size & (size - 1):
+    if size < 8 or size & (size - 1):
         return False
     return matrix is _build(size) or np.array_equal(matrix, _build(size))
 
