@@ -3,8 +3,8 @@ A new crossover
 ===============
 
 This crossover keeps three quarters of one parent in place, and puts the other values in the other
-parent's order. :func:`hadawm.ga.compare` runs it beside the paper's five, mutation alone and a
-random search, all with the same number of evaluations.
+parent's order. :func:`hadawm.ga.compare` runs it beside the paper's five crossovers, mutation alone
+and a random search, all with the same number of evaluations.
 """
 
 import matplotlib.pyplot as plt

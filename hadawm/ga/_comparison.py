@@ -6,12 +6,12 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from itertools import combinations
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hadawm._base.checks import as_choice
+from hadawm._base.checks import as_choice, as_real
 from hadawm.ga._engine import tables
 from hadawm.ga._engine.statistics import holm, rank_test
 
@@ -24,6 +24,14 @@ BASELINE = ("random", "none")
 # Budgets count as equal within this ratio. Even under equal settings, duplicates in generation 0
 # and rates below 1 make the numbers of evaluations differ a little.
 _FAIR_RATIO = 1.05
+
+
+class _Outcomes(NamedTuple):
+    """What a test compares of one group's runs."""
+
+    ranked: list[float]
+    """One number for each run, and lower is better. A run that missed its target has infinity."""
+    mean: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,18 +141,23 @@ class Comparison:
             for number, history in enumerate(histories)
         ]
 
-    def tests(self, *, by: str = "crossover") -> list[dict[str, Any]]:
-        """Test each two groups of runs for a difference in final NC.
+    def tests(self, *, by: str = "crossover", target: float | None = None) -> list[dict[str, Any]]:
+        """Test each two groups of runs for a difference in final NC, or in speed to a target.
 
         The test is the two-sided Mann–Whitney U, with Holm's correction over the returned list.
         Its p-value is exact, ties included, for groups of up to 50 runs, and for larger ones in
-        which most runs tie. Otherwise it is the normal approximation, corrected for ties.
+        which most runs tie or there are two outcomes. Otherwise it is the normal approximation,
+        corrected for ties.
 
         Parameters
         ----------
         by : {"crossover", "mutation", "both"}
             What makes a group. The first two pool the runs of the other operator. With
             ``"both"``, groups have names such as ``"X+swap"``.
+        target : float, optional
+            A fitness, such as :attr:`lower_bound`. Runs are then ranked by the evaluations that
+            they had spent at the end of the first generation that reached it. Runs that never did
+            rank last, and tie. This tells apart operators that all find the optimum.
 
         Returns
         -------
@@ -155,10 +168,15 @@ class Comparison:
             own, and ``p_holm`` is corrected. ``evaluations_better`` and ``evaluations_worse`` are
             the mean calls of the fitness in a run of each group.
 
+            With a `target`, ``wins`` is the chance of reaching it sooner, and ``difference`` is in
+            evaluations. In that mean, a run that never reached it counts with all that it spent.
+            ``reached_better`` and ``reached_worse`` are the shares of runs that did.
+
         Raises
         ------
-        ValueError
-            If `by` is none of the three.
+        TypeError, ValueError
+            If `by` is none of the three, or `target` is not a finite number. A `target` also needs
+            :attr:`evaluations`.
 
         References
         ----------
@@ -171,23 +189,28 @@ class Comparison:
         >>> (test,) = result.tests()
         >>> test["better"], test["worse"], test["p_holm"] < 0.001
         ('X', 'random', True)
+        >>> (test,) = result.tests(target=0.42)
+        >>> test["better"], test["reached_better"], test["reached_worse"]
+        ('X', 0.6, 0.0)
         """
         by = as_choice("by", by, ("crossover", "mutation", "both"))
+        if target is not None:
+            target = as_real("target", target)
         groups: dict[str, list[Cell]] = {}
         for cell in self.histories:
             names = {"crossover": cell[0], "mutation": cell[1], "both": "+".join(cell)}
             groups.setdefault(BASELINE[0] if cell == BASELINE else names[by], []).append(cell)
-        finals = {name: self._finals(*cells) for name, cells in groups.items()}
+        outcomes = {name: self._outcomes(cells, target) for name, cells in groups.items()}
         tests: list[dict[str, Any]] = []
         for one, other in combinations(groups, 2):
-            wins, p_value = rank_test(finals[one], finals[other])
+            wins, p_value = rank_test(outcomes[one].ranked, outcomes[other].ranked)
             better, worse = (one, other) if wins >= 0.5 else (other, one)
             tests.append(
                 {
                     "better": better,
                     "worse": worse,
                     "wins": max(wins, 1 - wins),
-                    "difference": float(np.mean(finals[worse]) - np.mean(finals[better])),
+                    "difference": outcomes[worse].mean - outcomes[better].mean,
                     "p_value": p_value,
                 }
             )
@@ -195,6 +218,8 @@ class Comparison:
             test["p_holm"] = p_holm
             for side in ("better", "worse"):
                 test[f"evaluations_{side}"] = self._spent(*groups[test[side]])
+                if target is not None:
+                    test[f"reached_{side}"] = float(np.isfinite(outcomes[test[side]].ranked).mean())
         return tests
 
     def __eq__(self, other: object) -> bool:
@@ -241,6 +266,20 @@ class Comparison:
     def _finals(self, *cells: Cell) -> list[float]:
         """Return the final fitness of each run of these cells."""
         return [final for cell in cells for final in self.histories[cell][:, -1]]
+
+    def _outcomes(self, cells: list[Cell], target: float | None) -> _Outcomes:
+        """Return the final fitness of these cells' runs, or the evaluations to reach a target."""
+        if target is None:
+            finals = self._finals(*cells)
+            return _Outcomes(finals, float(np.mean(finals)))
+        if self.evaluations is None:
+            raise ValueError("target needs the runs' evaluations, and this comparison has none")
+        needed, spent = [], []
+        for cell in cells:
+            counts = self.evaluations[cell]
+            needed += np.where(self.histories[cell] <= target, counts, np.inf).min(axis=1).tolist()
+            spent += counts[:, -1].tolist()
+        return _Outcomes(needed, float(np.minimum(needed, spent).mean()))
 
     def _spent(self, *cells: Cell) -> float | None:
         """Return the mean evaluations in a run of these cells."""

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from hadawm._base.checks import Seed, as_flag, as_generator, as_integer, as_real
 from hadawm._base.images import ImageLike
+from hadawm._base.text import printable
 from hadawm.ga._comparison import BASELINE, Cell, Comparison, are_alike
 from hadawm.ga._engine.operators import OperatorLike, as_operator
 from hadawm.ga._engine.problem import Problem, as_problem
@@ -66,7 +67,7 @@ def compare(
     runs : int
         Independent runs for each pair, at least 2.
     population, generations : int
-        As for :func:`search`.
+        As for :func:`search`. A generation breeds three children, not a whole population.
     evaluations : int, optional
         The calls of the fitness that each run gets, in the place of `generations`. Give it
         whenever an operator is switched off, since such a run breeds fewer children in a
@@ -199,7 +200,7 @@ def _stacked(rows: list[NDArray[Any]]) -> NDArray[Any]:
 
 
 def _warn_if_unfair(problem: Problem, spent: dict[Cell, NDArray[np.int64]]) -> None:
-    means = {" + ".join(cell): round(counts[:, -1].mean(), 1) for cell, counts in spent.items()}
+    means = {cell: round(counts[:, -1].mean(), 1) for cell, counts in spent.items()}
     if are_alike(means.values()):
         return
     least, most = min(means, key=means.__getitem__), max(means, key=means.__getitem__)
@@ -207,9 +208,10 @@ def _warn_if_unfair(problem: Problem, spent: dict[Cell, NDArray[np.int64]]) -> N
         advice = f"pass evaluations={round(means[most])} to give all the same"
     else:
         advice = "the first cannot breed, having no operator or only one individual"
+    cheap, dear = (printable(" + ".join(cell)) for cell in (least, most))
     warnings.warn(
-        f"the budgets are unequal: a run of {least} used {means[least]:.10g} evaluations on "
-        f"average, and one of {most} {means[most]:.10g}; {advice}",
+        f"the budgets are unequal: a run of {cheap} used {means[least]:.10g} evaluations on "
+        f"average, and one of {dear} {means[most]:.10g}; {advice}",
         stacklevel=3,
     )
 

@@ -9,15 +9,18 @@ from numpy.typing import ArrayLike, NDArray
 
 from hadawm._base.checks import Seed, as_generator
 from hadawm._base.images import ImageLike
-from hadawm._base.jit import helper, kernel
-from hadawm.ga._engine.genes import Genes, Permutation, Pixels, as_genes, as_logo
-from hadawm.ga._engine.images import count, random_permutation_for, random_subset
+from hadawm._base.jit import helper, jitable, kernel
+from hadawm.ga._engine.arguments import as_genes, as_logo
+from hadawm.ga._engine.genes import Genes, Permutation, Pixels
+from hadawm.ga._engine.images import count, random_permutation_for, random_subset, scrambled
 
 
+@jitable
 def fitness(watermark: ImageLike, permutation: ArrayLike) -> float:
     """Return the NC between a watermark and its scrambled image. Lower is fitter.
 
     Both have the same *k* white pixels, so the paper's equation 2 is their overlap over *k*.
+    A numba function can call this too.
 
     Parameters
     ----------
@@ -135,11 +138,10 @@ def optimal_permutation(watermark: ImageLike, *, rng: Seed = None) -> NDArray[np
 # The forms of NC that a search calls, one for each encoding of its individuals.
 
 
+@kernel
 def nc_of_permutation(permutation: Permutation, logo: Pixels, packed: NDArray[np.uint8]) -> float:
     """Return the NC of a permutation's image, and pack that image for finding duplicates."""
-    image = np.empty_like(logo)
-    _look_up(logo, permutation, image)
-    return nc_of_image(image, logo, packed)
+    return nc_of_image(scrambled(logo, permutation), logo, packed)
 
 
 @kernel
@@ -174,12 +176,7 @@ def _nc(shades: Genes, least: Any, logo: Pixels, whites: int, packed: NDArray[np
     return int(shared) / whites if whites else 1.0
 
 
-@kernel
-def _look_up(logo: Pixels, permutation: Permutation, image: Pixels) -> None:
-    for position in range(logo.size):
-        image[position] = logo[permutation[position]]
-
-
+@jitable
 def packed_bytes(pixels: int) -> int:
     """Return the size of a packed image."""
     return pixels // 8 + 1

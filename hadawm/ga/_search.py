@@ -13,8 +13,9 @@ from numpy.typing import ArrayLike, NDArray
 from hadawm._base.checks import Seed, as_generator
 from hadawm._base.images import ImageLike
 from hadawm.ga import _fitness
+from hadawm.ga._engine.arguments import as_genes, as_logo
 from hadawm.ga._engine.callables import as_own
-from hadawm.ga._engine.genes import Permutation, as_genes, as_logo
+from hadawm.ga._engine.genes import Permutation
 from hadawm.ga._engine.operators import OperatorLike, as_operator
 from hadawm.ga._engine.problem import Problem, as_problem
 from hadawm.ga._engine.run import Run
@@ -156,7 +157,8 @@ def search(
     another individual has its scrambled image and its fitness.
 
     Your own callables may be plain or numba functions. They get copies, which they may
-    modify, and their exceptions come through unchanged.
+    modify, and their exceptions come through unchanged. If all of them are numba functions,
+    the whole search runs compiled: see :ref:`ga-compiled`.
 
     Parameters
     ----------
@@ -164,9 +166,10 @@ def search(
         Two-valued, with N pixels: bool, 0/1 or 0/255. An integer N asks for plain permutations of
         N things. They need a `fitness` and a `crossover` other than X, and only equal ones are
         duplicates.
-    crossover : {"X", "X-positions", "OX", "PMX", "CX", "ER"}, callable or None
-        Your own is called as ``crossover(fitter, other, rng=generator)`` and returns two
-        permutations. None switches the step off. ``"X-positions"`` is X on the paper's own
+    crossover : str, callable or None
+        ``"X"``, ``"X-positions"``, ``"OX"``, ``"PMX"``, ``"CX"``, ``"ER"``, ``"UPMX"``, ``"PBX"``
+        or ``"OX2"``. Your own is called as ``crossover(fitter, other, rng=generator)`` and returns
+        two permutations. None switches the step off. ``"X-positions"`` is X on the paper's own
         encoding, a list of all positions with the white ones first, and the mutation, yours
         too, then gets that list.
     mutation : {"inversion", "insert", "swap", "scramble"}, callable or None
@@ -175,7 +178,9 @@ def search(
     population : int
         From 2 to 100,000. If the watermark has fewer scrambled images, all of them are taken.
     generations : int
-        At least 0. With one seed, a longer search continues a shorter one's history.
+        At least 0. With one seed, a longer search continues a shorter one's history. A generation
+        breeds three children, not a whole population: 100 individuals for 100 generations take 400
+        evaluations here, where most papers mean 10,000. To match those, pass `evaluations`.
     evaluations : int, optional
         A budget of calls of the fitness, at least `population`. The search then ignores
         `generations`, and stops when exactly so many are spent, even within a generation. If it

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hadawm._base.checks import as_integer, as_real
-from hadawm._base.jit import kernel
-from hadawm.ga._engine.compiling import jitable
-from hadawm.ga._engine.genes import Pair, Select
+from hadawm._base.jit import jitable, kernel
+from hadawm.ga._engine.genes import Floats, Pair, Rows, Select
 
 LARGEST_POPULATION = 100_000
 
@@ -81,8 +80,11 @@ def selection_limits(selection: object, population: int, pressure: float) -> NDA
 
 
 @kernel
-def choose(limits: NDArray[np.float64], rng: np.random.Generator) -> int:
-    """Return a parent's place: the one whose share of 0 to 1 holds a uniform draw."""
+def choose(limits: Floats, fitness: Floats, rows: Rows, rng: np.random.Generator) -> int:
+    """Return a parent's place: the one whose share of 0 to 1 holds a uniform draw.
+
+    Only a user's own selection looks at `fitness` and `rows`.
+    """
     draw, low, high = rng.random(), 0, limits.size
     while low < high:
         middle = (low + high) // 2
@@ -91,13 +93,15 @@ def choose(limits: NDArray[np.float64], rng: np.random.Generator) -> int:
 
 
 @jitable
-def choose_two(select: Select, limits: NDArray[np.float64], rng: np.random.Generator) -> Pair:
+def choose_two(
+    select: Select, limits: Floats, fitness: Floats, rows: Rows, rng: np.random.Generator
+) -> Pair:
     """Return the places of two different parents, the fitter first."""
     if limits.size == 1:  # A population of two leaves no choice.
         return 0, 1
-    first = select(limits, rng)
+    first = select(limits, fitness, rows, rng)
     for _ in range(_MOST_REDRAWS):
-        second = select(limits, rng)
+        second = select(limits, fitness, rows, rng)
         if second != first:
             return (first, second) if first < second else (second, first)
     return 0, max(first, 1)  # Pair it with the fittest of the others.

@@ -14,6 +14,13 @@ CLASSICAL = {
     "CX": ga.cycle_crossover,
     "ER": ga.edge_crossover,
 }
+UNIFORM = {
+    "UPMX": ga.uniform_partially_mapped_crossover,
+    "PBX": ga.position_based_crossover,
+    "OX2": ga.order_based_crossover,
+}
+PLAIN = CLASSICAL | UNIFORM
+"""The crossovers that need no logo."""
 MUTATIONS = {
     "insert": ga.insert_mutation,
     "swap": ga.swap_mutation,

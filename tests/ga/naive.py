@@ -27,6 +27,34 @@ def partially_mapped(donor, filler, start, stop):
     return [child.get(position, value) for position, value in enumerate(filler)]
 
 
+def uniform_partially_mapped(parent, donor, chosen):
+    child = list(parent)
+    for position in chosen:
+        other = child.index(donor[position])
+        child[position], child[other] = child[other], child[position]
+    return child
+
+
+def order_based(parent, guide, chosen):
+    values = [guide[position] for position in sorted(chosen)]
+    in_order = iter(values)
+    return [next(in_order) if value in values else value for value in parent]
+
+
+def position_based(first, second, values, heads):
+    """Return a child for which `values` come in this order, and `heads` follow `first`."""
+    child = [None] * len(first)
+    for one, other in ((first, second), (second, first)):
+        for value in values:
+            position = (one if value in heads else other).index(value)
+            if value not in child and child[position] is None:
+                child[position] = value
+    for value in values:
+        if value not in child:
+            child[child.index(None)] = value
+    return child
+
+
 def cycle(first, second):
     child, parents = {}, [first, second]
     while len(child) < len(first):

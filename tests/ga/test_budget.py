@@ -55,7 +55,7 @@ def test_a_budget_holds_across_calls_of_the_loop_and_under_a_callback(monkeypatc
     whole = run()
     assert run(callback=states.append) == whole
     assert [state.fitness for state in states] == whole.history.tolist()
-    monkeypatch.setattr("hadawm.ga._engine.run._GENERATIONS_PER_CALL", 2)
+    monkeypatch.setattr("hadawm.ga._engine.steps._MOST_ROUNDS", 2)
     assert (run(), run().evaluations) == (whole, 51)
 
 

@@ -1,3 +1,4 @@
+import io
 import json
 import pickle
 import warnings
@@ -10,7 +11,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from hadawm import ga
+from hadawm import ga, plot
 from tests.ga.cases import LOGO, cells
 from tests.ga.own import displacement, lose_a_pixel, rotate, roulette
 
@@ -136,6 +137,35 @@ def test_rank_tests_match_exact_counts_and_holms_steps():
     assert [row["p_random"] for row in result.records] == pytest.approx([4 / 70, 4 / 70, None])
 
 
+def test_a_target_ranks_runs_by_their_evaluations_and_those_that_miss_it_last():
+    # Both reach 0. B gets there in fewer generations, but each costs it more.
+    histories = {
+        ("A", "m"): [[9, 9, 0, 0], [9, 9, 9, 0], [9, 9, 0, 0]],
+        ("B", "m"): [[9, 0, 0], [9, 0, 0], [9, 1, 0]],
+        ("C", "m"): [[9, 9], [9, 1], [0, 0]],
+    }
+    spent = {("A", "m"): [4, 5, 6, 7], ("B", "m"): [4, 8, 12], ("C", "m"): [4, 5]}
+    histories = {cell: np.array(runs, float) for cell, runs in histories.items()}
+    spent = {cell: np.tile(counts, (3, 1)) for cell, counts in spent.items()}
+    result = ga.Comparison(histories, 0, 0.95, "NC", spent)
+    assert result.tests()[0]["wins"] == 0.5
+    a_b, a_c, _ = tests = result.tests(target=0)
+    assert (a_b["better"], a_b["wins"], a_b["reached_worse"]) == ("A", 1, 1)
+    assert (a_b["difference"], a_b["p_value"]) == pytest.approx((3, 2 / 20))
+    assert (a_c["better"], a_c["wins"], a_c["reached_worse"]) == ("A", 2 / 3, 1 / 3)
+    assert json.loads(json.dumps(tests, allow_nan=False)) == tests
+    assert {(test["wins"], test["p_holm"]) for test in result.tests(target=-1)} == {(0.5, 1)}
+
+
+@pytest.mark.parametrize(
+    ("target", "message"),
+    [(np.nan, "target must be finite"), ("0", "target must be a number"), (0, "has none")],
+)
+def test_a_target_that_cannot_be_tested_is_refused(target, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        with_finals(A=[0, 1], B=[0, 1]).tests(target=target)
+
+
 @pytest.mark.parametrize(
     ("by", "groups"),
     [
@@ -197,6 +227,28 @@ def test_a_notebook_shows_the_printed_table():
     ]
 
 
+def test_a_name_stays_text_in_tables_warnings_and_plots():
+    name, spelt = "a\x1b[2J\n\udce9", r"a\x1b[2J\n\udce9"
+
+    def fitness(permutation):
+        return permutation[0]
+
+    fitness.__name__ = name
+    with pytest.warns(UserWarning, match="unequal") as caught:
+        result = quick(
+            crossovers={name: "OX", "off": None}, mutations={name: "swap"}, fitness=fitness
+        )
+    found = ga.search(LOGO, fitness=fitness, generations=1, rng=0)
+    for text in (*str(result).splitlines()[::2], result._repr_html_(), found._repr_html_()):
+        assert text.isprintable()
+        assert spelt in text or text.startswith("random")
+    assert spelt in str(caught[0].message)
+    assert len({len(line) for line in str(result).splitlines()[1:4]}) == 1
+    assert result.records[0]["crossover"] == name
+    for each in (result, found):
+        plot.convergence(each).figure.savefig(io.BytesIO(), format="svg")
+
+
 @pytest.mark.parametrize("progress", [True, False, None])
 def test_the_bar_shows_when_asked(progress, capsys):
     quick(crossovers="X", mutations="swap", progress=progress)
@@ -206,7 +258,7 @@ def test_the_bar_shows_when_asked(progress, capsys):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"crossovers": ["X", "Y"]}, "one of 'OX', 'PMX', 'CX', 'ER', 'X', 'X-positions', got 'Y'"),
+        ({"crossovers": ["X", "Y"]}, "one of 'OX', 'PMX', 'CX', 'ER', .*, 'X-positions', got 'Y'"),
         ({"crossovers": []}, "crossovers must hold at least one"),
         ({"mutations": [rotate, partial(rotate)]}, "mutations must have different names"),
         ({"crossovers": {"random": "X"}}, "none of them 'random'"),

@@ -1,5 +1,6 @@
 from collections import Counter
 from functools import partial
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -9,10 +10,10 @@ from scipy.stats import chisquare
 
 from hadawm import ga
 from tests.ga import naive
-from tests.ga.cases import CLASSICAL, LOGO, digits, logos, parents_and_segment, seeds
+from tests.ga.cases import CLASSICAL, LOGO, PLAIN, digits, logos, parents_and_segment, seeds
 
 FIRST, SECOND = digits("123456789"), digits("937826514")
-EVERY = [*CLASSICAL.values(), partial(ga.x_crossover, watermark=np.tri(3))]
+EVERY = [*PLAIN.values(), partial(ga.x_crossover, watermark=np.tri(3))]
 
 
 def as_lists(children):
@@ -45,6 +46,40 @@ def test_segment_crossovers_equal_the_literal_ones(name, literal, case):
     first, second, segment = case
     expected = [literal(first, second, *segment), literal(second, first, *segment)]
     assert as_lists(CLASSICAL[name](first, second, segment=segment)) == expected
+
+
+def test_the_literal_crossovers_give_the_worked_examples_of_chips_n_salsa():
+    # From the documentation of V. A. Cicirello's library, https://chips-n-salsa.cicirello.org.
+    one, two, chosen = [7, 6, 5, 4, 3, 2, 1, 0], [1, 2, 0, 5, 6, 4, 7, 3], [3, 1, 6]
+    assert naive.uniform_partially_mapped(one, two, chosen) == [1, 2, 4, 5, 3, 6, 7, 0]
+    assert naive.uniform_partially_mapped(two, one, chosen) == [7, 6, 0, 4, 2, 5, 1, 3]
+    one, two, chosen = [1, 0, 3, 2, 5, 4, 7, 6], [6, 7, 4, 5, 2, 3, 0, 1], [1, 2, 6, 7]
+    assert naive.order_based(one, two, chosen) == [7, 4, 3, 2, 5, 0, 1, 6]
+    assert naive.order_based(two, one, chosen) == [0, 3, 4, 5, 2, 7, 6, 1]
+    one, two, values = [2, 5, 1, 4, 3, 0], [5, 4, 3, 2, 1, 0], [3, 5, 0, 2, 1, 4]
+    assert naive.position_based(one, two, values, {0, 2, 3, 4}) == [5, 2, 1, 4, 3, 0]
+    assert naive.position_based(two, one, values, {0, 2, 3, 4}) == [4, 5, 3, 2, 1, 0]
+
+
+@pytest.mark.parametrize(
+    ("name", "literal", "chance"),
+    [("UPMX", naive.uniform_partially_mapped, 1 / 3), ("OX2", naive.order_based, 1 / 2)],
+)
+@given(case=parents_and_segment(), seed=seeds)
+def test_crossovers_at_random_positions_equal_the_literal_ones(name, literal, chance, case, seed):
+    first, second, _ = case
+    chosen = np.flatnonzero(np.random.default_rng(seed).random(len(first)) < chance)
+    expected = [literal(first, second, chosen), literal(second, first, chosen)]
+    assert as_lists(PLAIN[name](first, second, rng=seed)) == expected
+
+
+@given(parents_and_segment(), seeds)
+def test_position_based_crossover_equals_the_literal_one(case, seed):
+    (first, second, _), rng = case, np.random.default_rng(seed)
+    values = ga.scramble_mutation(first, segment=(0, len(first)), rng=rng).tolist()
+    heads = {value for value in values if rng.random() < 0.5}
+    expected = [naive.position_based(*pair, values, heads) for pair in permutations(case[:2])]
+    assert as_lists(ga.position_based_crossover(first, second, rng=seed)) == expected
 
 
 @given(parents_and_segment())
@@ -109,6 +144,24 @@ def test_x_takes_its_share_from_the_fitter_parent_and_the_rest_from_the_other(lo
         assert not (image & ~fitter & ~other).any()
 
 
+def test_ranked_parents_are_taken_as_they_come_whatever_their_nc():
+    logo, high, low = np.arange(20) < 10, np.arange(20), np.arange(20)[::-1]
+    for ranked, nc in ((False, 0), (True, 1)):
+        children = ga.x_crossover(high, low, logo, share=1, ranked=ranked, rng=0)
+        assert [ga.fitness(logo, child) for child in children] == [nc, nc]
+
+
+def test_a_ranked_wrapper_of_x_is_the_built_in_x_under_any_fitness():
+    def search(crossover):
+        return ga.search(LOGO, crossover=crossover, fitness=highest_nc, generations=10, rng=0)
+
+    def highest_nc(permutation):
+        return -ga.fitness(LOGO, permutation)
+
+    wrapper = partial(ga.x_crossover, watermark=LOGO)
+    assert search(partial(wrapper, ranked=True)) == search("X") != search(wrapper)
+
+
 def test_x_draws_its_share_uniformly_from_the_upper_half():
     logo, rng = np.arange(20).reshape(4, 5) < 10, np.random.default_rng(0)
     worst, best = np.arange(20), np.arange(20)[::-1]
@@ -128,7 +181,7 @@ def test_x_makes_every_child_of_one_share_equally_often():
     assert chisquare(list(counts.values())).pvalue > 0.001
 
 
-@pytest.mark.parametrize("crossover", CLASSICAL.values())
+@pytest.mark.parametrize("crossover", PLAIN.values())
 @given(case=parents_and_segment(), seed=seeds)
 def test_children_are_permutations(crossover, case, seed):
     first, second, _ = case
@@ -161,6 +214,9 @@ def test_a_parent_that_does_not_fit_is_refused(crossover, second):
         (ga.partially_mapped_crossover, {"segment": 3}, "segment must be a pair"),
         (ga.edge_crossover, {"start": 9}, "start must be between 0 and 8"),
         (ga.x_crossover, {"watermark": np.tri(3), "share": 0.4}, "share must be between"),
+        (ga.x_crossover, {"watermark": np.tri(3), "ranked": 1}, "ranked must be True or False"),
+        (ga.cycle_crossover, {"rng": "seed"}, "rng must be"),
+        (ga.order_crossover, {"segment": (1, 2), "rng": "seed"}, "rng must be"),
         (ga.x_crossover, {"watermark": LOGO}, "first must be a permutation of 0 to 39"),
     ],
 )

@@ -2,18 +2,17 @@
 
 import pickle
 
-import numba
 import numpy as np
 import pytest
 
 from hadawm import ga
-from tests.ga.cases import CLASSICAL, LOGO
+from tests.ga.cases import CLASSICAL, LOGO, PLAIN
 from tests.ga.own import displacement, rotate
 
 CROSSOVERS = [*CLASSICAL, "X", "X-positions", None]
 
 
-@pytest.mark.parametrize("crossover", CLASSICAL)
+@pytest.mark.parametrize("crossover", PLAIN)
 def test_nc_as_an_own_fitness_gives_the_default_search(crossover):
     options = {"crossover": crossover, "population": 6, "generations": 15, "rng": 0}
     own = ga.search(LOGO, fitness=lambda permutation: ga.fitness(LOGO, permutation), **options)
@@ -88,27 +87,6 @@ def test_an_own_exception_comes_through_with_its_traceback(argument, error):
         ga.search(LOGO, **{argument: failing})
     assert caught.value is error
     assert caught.traceback[-1].name == "failing"
-
-
-@pytest.mark.compiled
-def test_numba_functions_serve_as_their_python_does():
-    def first(permutation):
-        return permutation[0] + permutation[1]
-
-    def reverse(fitter, other, rng):
-        return fitter[::-1], other[::-1]
-
-    def exchange(permutation, rng):
-        place = int(rng.random() * permutation.size)
-        permutation[0], permutation[place] = permutation[place], permutation[0]
-        return permutation
-
-    plain = {"fitness": first, "crossover": reverse, "mutation": exchange}
-    compiled = {name: numba.njit(function) for name, function in plain.items()}
-    result = ga.search(LOGO, rng=0, **compiled)
-    assert (result, result.objective) == (ga.search(LOGO, rng=0, **plain), "first")
-    with pytest.raises(ValueError, match="crossover '<lambda>' must return two"):
-        ga.search(LOGO, crossover=numba.njit(lambda a, b, rng: 0), rng=0)
 
 
 @pytest.mark.parametrize("crossover", CROSSOVERS)

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from hadawm import ga
-from tests.ga.cases import CLASSICAL
+from tests.ga.cases import CLASSICAL, PLAIN
 from tests.ga.own import displacement, rotate
 
 
-@pytest.mark.parametrize("crossover", [*CLASSICAL, None])
+@pytest.mark.parametrize("crossover", [*PLAIN, None])
 def test_each_crossover_sorts_six_things(crossover):
     options = {"crossover": crossover, "mutation": "swap", "evaluations": 400, "rng": 0}
     result = ga.search(np.int8(6), fitness=displacement, **options)
@@ -39,7 +39,7 @@ def test_a_comparison_leaves_out_x_unless_it_is_asked_for():
 @pytest.mark.parametrize(
     ("things", "options", "message"),
     [
-        (5, {}, "crossover 'X' needs a logo.* one of 'OX', 'PMX', 'CX', 'ER', or your own"),
+        (5, {}, "crossover 'X' needs a logo.* one of 'OX', 'PMX', 'CX', 'ER', .*, or your own"),
         (5, {"crossover": ga.x_crossover}, "crossover 'X' needs a logo"),
         (5, {"crossover": "X-positions"}, "crossover 'X-positions' needs a logo"),
         (5, {"fitness": None}, "5 things have no NC, so pass fitness="),

@@ -16,7 +16,7 @@ from hadawm.ga._engine.population import empty_population, offer
 from hadawm.ga._fitness import nc_of_permutation
 from hadawm.ga._search import search_once
 from tests.ga import naive
-from tests.ga.cases import CLASSICAL, LOGO, MUTATIONS, cells, logos, seeds
+from tests.ga.cases import CLASSICAL, LOGO, MUTATIONS, PLAIN, UNIFORM, cells, logos, seeds
 from tests.ga.own import displacement
 
 CROSSOVERS = [*CLASSICAL, "X"]
@@ -29,13 +29,16 @@ CROSSOVERS = [*CLASSICAL, "X"]
         ("PMX", "swap", 6, 1.0),
         ("CX", "inversion", 4, 2.0),
         ("ER", "scramble", 3, 1.5),
+        ("UPMX", "swap", 5, 1.5),
+        ("PBX", "insert", 5, 1.5),
+        ("OX2", "inversion", 5, 1.5),
         ("OX", None, 5, 1.5),
         (None, "swap", 5, 1.5),
         (None, None, 5, 1.5),
     ],
 )
 def test_the_search_equals_a_literal_one(crossover, mutation, size, pressure):
-    operators = CLASSICAL.get(crossover), MUTATIONS.get(mutation)
+    operators = PLAIN.get(crossover), MUTATIONS.get(mutation)
     rng = np.random.default_rng(1)
     best, history, spent = naive.search(LOGO, *operators, size, 25, pressure, rng)
     options = {"population": size, "generations": 25, "pressure": pressure, "rng": 1}
@@ -57,7 +60,7 @@ def test_breeding_images_is_as_good_as_breeding_permutations_with_x():
 
 @given(
     logos,
-    st.sampled_from([*CROSSOVERS, "X-positions", None]),
+    st.sampled_from([*CROSSOVERS, *UNIFORM, "X-positions", None]),
     st.sampled_from(list(MUTATIONS)),
     st.integers(2, 8),
     st.sampled_from([1.0, 1.5, 2.0]),
@@ -100,6 +103,9 @@ def test_a_seed_gives_the_same_keys_with_and_without_the_compiler():
             {"crossover": "ER", "fitness": displacement, "initial": range(LOGO.size)},
             "f6d0ea639ccfc4c4",
         ),
+        ({"crossover": "UPMX"}, "21bb021df4d9cc32"),
+        ({"crossover": "PBX"}, "97174992d2052757"),
+        ({"crossover": "OX2"}, "a40c5957cf730bec"),
         ({"selection": "tournament", "crossover_rate": 0.7, "evaluations": 60}, "04f361de03a75169"),
     ],
 )
@@ -129,7 +135,7 @@ def test_a_search_is_the_same_in_one_kernel_in_stretches_and_in_python(
 
     whole = outcome()
     assert outcome(callback=lambda state: False) == whole
-    monkeypatch.setattr("hadawm.ga._engine.run._WORK_PER_CALL", 3 * LOGO.size)
+    monkeypatch.setattr("hadawm.ga._engine.steps._MOST_ROUNDS", 3)
     assert outcome() == whole
 
 
@@ -141,7 +147,7 @@ def test_the_search_behind_a_key_is_the_default_one():
 def test_a_step_that_fails_behind_its_pointer_is_an_error_and_no_crash():
     genes = np.arange(LOGO.size, dtype=np.uint32)
     with pytest.raises(MemoryError):
-        offer(genes[:0], nc_of_permutation, LOGO.ravel(), empty_population(2, genes, 6, 9), 0, 0)
+        offer(genes[:0], nc_of_permutation, LOGO.ravel(), empty_population(2, genes, 6, 9), 0)
 
 
 def test_results_pickle_compare_by_value_and_hide_the_key():
@@ -227,7 +233,7 @@ def test_an_operator_that_returns_no_permutation_is_named(kind, returned, messag
     [
         (
             {"crossover": "ox"},
-            "crossover.* one of 'OX', 'PMX', 'CX', 'ER', 'X', 'X-positions', got 'ox'",
+            "crossover.* one of 'OX', 'PMX', 'CX', 'ER', .*, 'X', 'X-positions', got 'ox'",
         ),
         ({"mutation": 0}, "mutation.* one of 'insert', 'swap', 'inversion', 'scramble'"),
         ({"population": 1}, "population must be between 2"),

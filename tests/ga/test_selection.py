@@ -13,7 +13,10 @@ def test_selection_frequencies_match_equation_3(pressure):
     size, s, rng = 20, pressure, np.random.default_rng(0)
     chances = [(2 - s) / size + 2 * (i - 1) * (s - 1) / (size * (size - 1)) for i in range(1, 21)]
     limits = selection_limits("ranking", size, pressure)
-    by_rank = np.bincount([choose(limits, rng) for _ in range(5000)], minlength=size)[::-1]
+    members = np.zeros(size), np.arange(size)
+    by_rank = np.bincount([choose(limits, *members, rng) for _ in range(5000)], minlength=size)[
+        ::-1
+    ]
     assert ga.linear_ranking(size, pressure=pressure) == pytest.approx(chances)
     assert chisquare(by_rank, 5000 * np.array(chances)).pvalue > 0.001
 

@@ -5,13 +5,15 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hadawm._base.checks import Seed, as_generator
-from hadawm._base.jit import helper, kernel
-from hadawm.ga._engine.genes import Children, Permutation, Pixels, as_parents, widened
+from hadawm._base.checks import Seed
+from hadawm._base.jit import helper, jitable, kernel
+from hadawm.ga._engine.arguments import as_parents, check_unused, widened
+from hadawm.ga._engine.genes import Children, Permutation, Pixels, places_of
 
 _POST_SPACING = 64
 
 
+@jitable
 def cycle_crossover(first: ArrayLike, second: ArrayLike, *, rng: Seed = None) -> Children:
     """Cross two permutations by cycle crossover, ``"CX"``.
 
@@ -51,7 +53,7 @@ def cycle_crossover(first: ArrayLike, second: ArrayLike, *, rng: Seed = None) ->
            [9, 2, 3, 8, 5, 6, 7, 1, 4]])
     """
     one, other = as_parents(first, second)
-    as_generator(rng)
+    check_unused(rng)
     return widened(*_children(one, other))
 
 
@@ -65,9 +67,7 @@ def cross(
 
 @kernel
 def _children(first: Permutation, second: Permutation) -> tuple[Permutation, Permutation]:
-    places, following = np.empty_like(first), np.empty_like(first)
-    for position in range(first.size):
-        places[first[position]] = position
+    places, following = places_of(first), np.empty_like(first)
     for position in range(first.size):
         following[position] = places[second[position]]
     leaders = _shorten_cycles(following)

@@ -7,12 +7,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from hadawm._base import vectors
 from hadawm._base.checks import Seed, as_generator, as_integer
-from hadawm._base.jit import helper, kernel
-from hadawm.ga._engine.genes import Children, Permutation, Pixels, as_parents, widened
+from hadawm._base.jit import helper, jitable, kernel
+from hadawm.ga._engine.arguments import as_parents, widened
+from hadawm.ga._engine.genes import Children, Permutation, Pixels
 
 _DEAD_END = 1 << 62
+_ANYWHERE = -1  # in the place of a start
 
 
+@jitable
 def edge_crossover(
     first: ArrayLike, second: ArrayLike, *, start: int | None = None, rng: Seed = None
 ) -> Children:
@@ -57,27 +60,29 @@ def edge_crossover(
     array([1, 5, 6])
     """
     one, other = as_parents(first, second)
-    if start is not None:
-        start = as_integer("start", start, least=0, most=one.size - 1)
-    return widened(*_children(one, other, as_generator(rng), start))
+    last = one.size - 1
+    origin = _ANYWHERE if start is None else as_integer("start", start, least=0, most=last)
+    return widened(*_children(one, other, as_generator(rng), origin))
 
 
+@kernel
 def cross(
     first: Permutation, second: Permutation, logo: Pixels, rng: np.random.Generator
 ) -> tuple[Permutation, Permutation]:
     """Return two children, each from a random start."""
-    return _children(first, second, rng, None)
+    return _children(first, second, rng, _ANYWHERE)
 
 
+@jitable
 def _children(
-    first: Permutation, second: Permutation, rng: np.random.Generator, start: int | None
+    first: Permutation, second: Permutation, rng: np.random.Generator, start: int
 ) -> tuple[Permutation, Permutation]:
     """Return two walks over one table of edges."""
     size = first.size
     table, lengths = _edge_table(first, second)
 
     def walk() -> Permutation:
-        origin = int(rng.random() * size) if start is None else start
+        origin = int(rng.random() * size) if start == _ANYWHERE else start
         return _walk_edges(table, lengths.copy(), origin, rng.random((2, size)), first.copy())
 
     return walk(), walk()

@@ -5,12 +5,14 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hadawm._base.checks import Seed, as_generator
-from hadawm._base.jit import helper, kernel
+from hadawm._base.checks import Seed
+from hadawm._base.jit import helper, jitable, kernel
+from hadawm.ga._engine.arguments import as_parents, segment_or_draw, widened
 from hadawm.ga._engine.draws import draw_segment
-from hadawm.ga._engine.genes import Children, Permutation, Pixels, as_parents, as_segment, widened
+from hadawm.ga._engine.genes import Children, Permutation, Pixels
 
 
+@jitable
 def order_crossover(
     first: ArrayLike, second: ArrayLike, *, segment: tuple[int, int] | None = None, rng: Seed = None
 ) -> Children:
@@ -54,8 +56,7 @@ def order_crossover(
            [3, 4, 7, 8, 2, 6, 5, 9, 1]])
     """
     one, other = as_parents(first, second)
-    generator = as_generator(rng)
-    start, stop = as_segment(segment, one.size) or draw_segment(one.size, generator)
+    start, stop = segment_or_draw(segment, one.size, rng)
     return widened(*_children(one, other, start, stop))
 
 

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hadawm._base.checks import Seed, as_generator
-from hadawm._base.jit import kernel
+from hadawm._base.checks import Seed
+from hadawm._base.jit import helper, jitable, kernel
+from hadawm.ga._engine.arguments import as_parents, segment_or_draw, widened
 from hadawm.ga._engine.draws import draw_segment
-from hadawm.ga._engine.genes import Children, Permutation, Pixels, as_parents, as_segment, widened
+from hadawm.ga._engine.genes import Children, Permutation, Pixels, places_of
 
 
+@jitable
 def partially_mapped_crossover(
     first: ArrayLike, second: ArrayLike, *, segment: tuple[int, int] | None = None, rng: Seed = None
 ) -> Children:
@@ -41,6 +45,7 @@ def partially_mapped_crossover(
     See Also
     --------
     order_crossover : Keeps a segment too, and the order of the rest.
+    uniform_partially_mapped_crossover : Takes scattered positions in place of a segment.
 
     References
     ----------
@@ -54,8 +59,7 @@ def partially_mapped_crossover(
            [1, 7, 3, 8, 2, 6, 5, 4, 9]])
     """
     one, other = as_parents(first, second)
-    generator = as_generator(rng)
-    start, stop = as_segment(segment, one.size) or draw_segment(one.size, generator)
+    start, stop = segment_or_draw(segment, one.size, rng)
     return widened(_child(one, other, start, stop), _child(other, one, start, stop))
 
 
@@ -70,12 +74,20 @@ def cross(
 
 @kernel
 def _child(donor: Permutation, filler: Permutation, start: int, stop: int) -> Permutation:
-    # Swapping each of the segment's values into place follows the textbook's chains of
-    # mappings one link at a time, and so takes linear time however long they are.
-    child, places = filler.copy(), np.empty_like(filler)
-    for position in range(filler.size):
-        places[filler[position]] = position
-    for position in range(start, stop):
+    return swapped_into_place(donor, filler, range(start, stop))
+
+
+@helper
+def swapped_into_place(
+    donor: Permutation, filler: Permutation, positions: Iterable[int]
+) -> Permutation:
+    """Return a copy of `filler` that has the donor's values at `positions`.
+
+    Swapping each of them into place follows the textbook's chains of mappings one link at a time,
+    and so takes linear time however long they are.
+    """
+    child, places = filler.copy(), places_of(filler)
+    for position in positions:
         value, displaced = donor[position], child[position]
         place = places[value]
         child[place], places[displaced] = displaced, place

@@ -5,21 +5,23 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hadawm._base.checks import Seed, as_generator, as_real
+from hadawm._base.checks import Seed, as_flag, as_generator, as_real
 from hadawm._base.images import ImageLike
-from hadawm._base.jit import kernel
-from hadawm.ga._engine.compiling import jitable
+from hadawm._base.jit import jitable, kernel
+from hadawm.ga._engine.arguments import as_logo, as_parents, widened
 from hadawm.ga._engine.draws import flip_some
-from hadawm.ga._engine.genes import Children, Permutation, Pixels, as_logo, as_parents, widened
-from hadawm.ga._engine.images import count, random_permutation_for
+from hadawm.ga._engine.genes import Children, Permutation, Pixels
+from hadawm.ga._engine.images import count, random_permutation_for, scrambled
 
 
+@jitable
 def x_crossover(
     first: ArrayLike,
     second: ArrayLike,
     watermark: ImageLike,
     *,
     share: float | None = None,
+    ranked: bool = False,
     rng: Seed = None,
 ) -> Children:
     """Cross two permutations by the paper's own operator, ``"X"``.
@@ -32,12 +34,15 @@ def x_crossover(
     Parameters
     ----------
     first, second : array_like of int, shape (N,)
-        The parents: permutations of 0 to N − 1. If they are equally fit, `first` counts as
-        the fitter.
+        The parents: permutations of 0 to N − 1. The one with the lower NC counts as the fitter,
+        and `first` if they are level.
     watermark : array_like, shape (h, w) or (N,)
         Two-valued, with N pixels.
     share : float, optional
         The paper's *r*, from 0.5 to 1. By default it is drawn uniformly for each child.
+    ranked : bool
+        If true, `first` counts as the fitter parent, whatever its NC. Pass it in a crossover of
+        your own: :func:`search` gives that the fitter parent first, by the search's own fitness.
     rng : int, numpy.random.Generator or None
         The source of randomness.
 
@@ -68,20 +73,23 @@ def x_crossover(
     (1, 1)
     """
     logo, generator = as_logo(watermark), as_generator(rng)
-    if share is not None:
-        share = as_real("share", share, least=0.5, most=1)
-    images = [logo.take(parent) for parent in as_parents(first, second, logo.size)]
-    fitter, other = sorted(images, key=lambda image: count(image & logo))
-    return widened(*_permutations(fitter, other, logo, generator, share))
+    r = None if share is None else as_real("share", share, least=0.5, most=1)
+    parents = as_parents(first, second, logo.size)
+    fitter, other = scrambled(logo, parents[0]), scrambled(logo, parents[1])
+    if not as_flag("ranked", ranked) and count(other & logo) < count(fitter & logo):
+        fitter, other = other, fitter
+    return widened(*_permutations(fitter, other, logo, generator, r))
 
 
+@kernel
 def cross(
     fitter: Permutation, other: Permutation, logo: Pixels, rng: np.random.Generator
 ) -> tuple[Permutation, Permutation]:
     """Return two children of two permutations."""
-    return _permutations(logo.take(fitter), logo.take(other), logo, rng, None)
+    return _permutations(scrambled(logo, fitter), scrambled(logo, other), logo, rng, None)
 
 
+@jitable
 def _permutations(
     fitter: Pixels, other: Pixels, logo: Pixels, rng: np.random.Generator, share: float | None
 ) -> tuple[Permutation, Permutation]:

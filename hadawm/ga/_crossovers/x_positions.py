@@ -7,11 +7,14 @@ stretch of neighbouring pixels.
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from hadawm.ga._crossovers.x import inherited
 from hadawm.ga._engine.encodings import Permutations
-from hadawm.ga._engine.genes import Genes, Mutate, Permutation, Pixels
+from hadawm.ga._engine.genes import Genes, Permutation, Pixels
 from hadawm.ga._engine.images import count, random_permutation_for
 from hadawm.ga._fitness import nc_of_permutation
 
@@ -48,7 +51,7 @@ class PositionLists(Permutations):
 
     def decode(self, genes: Genes, rng: np.random.Generator) -> Permutation:
         """Return an individual's permutation."""
-        permutation = np.empty_like(genes)
+        permutation = np.empty(genes.size, np.uint32)
         permutation.put(genes, self._pixels)
         return permutation
 
@@ -56,6 +59,6 @@ class PositionLists(Permutations):
         """Return the individual of a permutation."""
         return np.argsort(permutation).astype(np.uint32).take(self._pixels)
 
-    def mutate_with(self, own: Mutate) -> Mutate:
-        """Return a user's mutation as it is: like a built-in one, it acts on the list."""
-        return own
+    def on_genes(self, fitness: Callable[..., Any], rng: np.random.Generator) -> Callable[..., Any]:
+        """Return a user's fitness of permutations as a fitness of these individuals."""
+        return lambda genes: fitness(self.decode(genes, rng).astype(np.int64))

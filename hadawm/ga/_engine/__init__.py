@@ -3,11 +3,14 @@
 A search passes through these files in order:
 
 problem.py, operators.py, callables.py
-    Check the arguments, look up the operators, and wrap a user's own functions.
+    Check the arguments, look up the operators, and name a user's own functions.
+steps.py
+    Chooses an encoding from ``encodings.py``, fits a user's functions to it with ``adapters.py``,
+    and calls the loops of ``ga/_evolution.py``, through ``compiling.py`` if it can.
 run.py
-    Chooses an encoding from ``encodings.py``, makes room for the individuals with
-    ``population.py``, and calls the loops of ``ga/_evolution.py`` through ``compiling.py``.
+    Holds the state between those calls: a population from ``population.py``, whose duplicates
+    ``duplicates.py`` finds, and the history.
 
-The operators share ``genes.py``, ``draws.py`` and ``images.py``. A comparison gets its tests from
-``statistics.py``, and results are displayed by ``tables.py``.
+The operators share ``arguments.py``, ``genes.py``, ``draws.py`` and ``images.py``. A comparison
+gets its tests from ``statistics.py``, and results are displayed by ``tables.py``.
 """

@@ -9,20 +9,16 @@ from __future__ import annotations
 
 import functools
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import is_jitted, register_jitable
 
-_Function = TypeVar("_Function", bound=Callable[..., Any])
 _Step = TypeVar("_Step")
 
-
-def jitable(function: _Function) -> _Function:
-    """Leave `function` as it is for Python, and let kernels call it too."""
-    return cast(_Function, register_jitable(function))
+# Loops are kept ready for this many combinations of steps.
+_REMEMBERED = 512
 
 
 def in_python(function: _Step) -> _Step:
@@ -30,50 +26,57 @@ def in_python(function: _Step) -> _Step:
     return cast(_Step, getattr(function, "py_func", function))
 
 
-def are_kernels(steps: Iterable[object]) -> bool:
-    """Return whether all of these steps are kernels."""
-    return all(map(is_jitted, steps))
-
-
-@functools.cache
+@functools.lru_cache(_REMEMBERED)
 def compiled_loop(
-    loop: Any, steps: tuple[Any, ...], population: type, dtype: np.dtype[Any]
+    loop: Any, steps: tuple[Any, ...], raising: frozenset[Any], population: type, dtype: Any
 ) -> Callable[..., int]:
     """Return a loop compiled for genes of this dtype, with `steps` as its first arguments.
 
-    It calls them through pointers, so one cached loop serves every pair of operators.
+    It calls them through pointers, so one cached loop serves all operators, a user's included.
+    Only the steps in `raising` can raise an exception.
     """
     table = _argument_types(population, dtype)
     arguments = tuple(table[name] for name in inspect.signature(loop.py_func).parameters)
-    # Handing over the kernels themselves would look up their addresses again in every call.
-    pointers = [
-        numba.types.CompileResultWAP(step.get_compile_result(argument.signature))
-        for step, argument in zip(steps, arguments, strict=False)
-    ]
+    pointers = []
+    for step, argument in zip(steps, arguments, strict=False):
+        # An exception passes only if the loop is handed the function itself. But numba then looks
+        # up its address again in every call, which a bare address spares.
+        code = step.get_compile_result(argument.signature)
+        pointers.append(step if step in raising else numba.types.CompileResultWAP(code))
     return functools.partial(loop.compile(arguments), *pointers)
+
+
+@functools.cache
+def generator_type() -> Any:
+    """Return the numba type of a random generator."""
+    return numba.typeof(np.random.default_rng(0))
 
 
 def _argument_types(population: type, dtype: np.dtype[Any]) -> dict[str, Any]:
     """Return the numba type of each argument that a loop may have, by its name."""
-    types, rng = numba.types, numba.typeof(np.random.default_rng(0))
+    types, rng = numba.types, generator_type()
     gene = numba.from_dtype(dtype)
     genes, logo, floats, counts = gene[::1], types.bool_[::1], types.float64[::1], types.int64[::1]
-    fields = gene[:, ::1], types.uint8[:, ::1], floats, types.intp[::1], counts
+    rows, phenotype = types.intp[::1], types.uint8[::1]
+    fields = gene[:, ::1], types.uint8[:, ::1], floats, rows, types.int32[:, ::1], counts
     return {
         "shuffle": types.FunctionType(genes(genes, rng)),
-        "select": types.FunctionType(types.intp(floats, rng)),
+        "select": types.FunctionType(types.intp(floats, floats, rows, rng)),
         "cross": types.FunctionType(types.UniTuple(genes, 2)(genes, genes, logo, rng)),
-        "mutate": types.FunctionType(genes(genes, rng)),
-        "evaluate": types.FunctionType(types.float64(genes, logo, types.uint8[::1])),
+        "mutate": types.FunctionType(genes(genes, logo, rng)),
+        "evaluate": types.FunctionType(types.float64(genes, logo, phenotype)),
         "population": types.NamedTuple(fields, population),
         "members": types.intp,
         "size": types.intp,
+        "tries": types.intp,
         "unshuffled": genes,
+        "phenotype": phenotype,
         "limits": floats,
         "crossover_rate": types.float64,
         "mutation_rate": types.float64,
         "logo": logo,
         "rng": rng,
         "history": floats,
+        "scores": floats,
         "budgets": counts,
     }

@@ -5,9 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from hadawm._base.jit import kernel
-from hadawm.ga._engine.compiling import jitable
-from hadawm.ga._engine.genes import Pair, Pixels
+from hadawm._base.jit import jitable, kernel
+from hadawm.ga._engine.genes import Floats, Pair, Pixels
 
 
 @jitable
@@ -31,7 +30,19 @@ def draw_segment(size: int, rng: np.random.Generator) -> Pair:
 
 
 @kernel
-def flip_some(image: Pixels, pool: NDArray[np.uint32], draws: NDArray[np.float64]) -> None:
+def positions_below(chance: float, draws: Floats) -> NDArray[np.uint32]:
+    """Return ``np.flatnonzero(draws < chance)``: each position, with that chance."""
+    positions, found = np.empty(draws.size, np.uint32), np.uint64(0)
+    for position in range(draws.size):
+        # Write every position, and advance the index only for those that are kept. A branch here
+        # would be unpredictable.
+        positions[found] = position
+        found += np.uint64(draws[position] < chance)
+    return positions[:found]
+
+
+@kernel
+def flip_some(image: Pixels, pool: NDArray[np.uint32], draws: Floats) -> None:
     """For each draw, take one position out of `pool` and change its colour."""
     for index in range(draws.size):
         left = pool.size - index

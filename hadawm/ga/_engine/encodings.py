@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hadawm._base.jit import kernel
 from hadawm.ga._engine.compiling import in_python
-from hadawm.ga._engine.genes import Evaluate, Genes, Mutate, Permutation, Pixels
+from hadawm.ga._engine.genes import Evaluate, Genes, Permutation, Pixels, Shuffle
 from hadawm.ga._engine.images import random_image, random_permutation_for
 from hadawm.ga._fitness import nc_of_image, nc_of_permutation, nc_of_renumbered, packed_bytes
 from hadawm.ga._mutations.scramble import shuffle
@@ -30,7 +33,7 @@ class Permutations:
 
     def __init__(self, logo: Pixels, rng: np.random.Generator) -> None:
         self.unshuffled: Genes = np.arange(logo.size, dtype=np.uint32)
-        self.shuffle: Mutate = shuffle
+        self.shuffle: Shuffle = shuffle
         self.nc: Evaluate = nc_of_permutation
 
     @property
@@ -50,9 +53,9 @@ class Permutations:
         """Return the individual of a permutation."""
         return permutation
 
-    def mutate_with(self, own: Mutate) -> Mutate:
-        """Return a mutation of these individuals, from a user's mutation of permutations."""
-        return lambda genes, rng: self.encode(own(self.decode(genes, rng), rng))
+    def on_genes(self, fitness: Callable[..., Any], rng: np.random.Generator) -> Callable[..., Any]:
+        """Return a user's fitness of permutations as a fitness of these individuals."""
+        return fitness
 
 
 class Plain(Permutations):
@@ -68,8 +71,11 @@ class Plain(Permutations):
         return self.unshuffled.nbytes
 
 
+@kernel
 def _no_nc(genes: Genes, logo: Pixels, phenotype: NDArray[np.uint8]) -> float:
-    phenotype[:] = genes.view(np.uint8)
+    words = phenotype.view(np.uint32)
+    for position in range(genes.size):
+        words[position] = genes[position]
     return math.nan
 
 
@@ -77,7 +83,7 @@ class Renumbered(Permutations):
     """Permutations of the logo's pixels, numbered with the black ones first.
 
     A gene then stands for a white pixel if it is above a threshold, so NC needs no look-up in the
-    logo. OX, PMX and CX only ask whether two values are equal, so they breed the same children
+    logo. Most crossovers only ask whether two values are equal, so they breed the same children
     under any numbering.
     """
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 from hadawm._base.checks import as_choice
-from hadawm.ga._crossovers import cx, er, ox, pmx, x, x_positions
-from hadawm.ga._engine.callables import as_own
+from hadawm.ga._crossovers import cx, er, ox, ox2, pbx, pmx, upmx, x, x_positions
+from hadawm.ga._engine.callables import Own, as_own
 from hadawm.ga._engine.encodings import Permutations, Renumbered
 from hadawm.ga._mutations import insert, inversion, scramble, swap
 
@@ -20,8 +20,8 @@ class Operator:
     """A crossover or a mutation, as a search needs it."""
 
     name: str
-    apply: Callable[..., Any] | None
-    """A ``cross`` or a ``mutate``. None if the step is switched off."""
+    apply: Callable[..., Any] | Own | None
+    """A ``cross``, a ``mutate`` or a user's function. None if the step is switched off."""
     public: Callable[..., Any] | None = None
     """The public function that stands for the name."""
     encoding: type[Permutations] = Permutations
@@ -29,7 +29,6 @@ class Operator:
     on_images: Callable[..., Any] | None = None
     """The same crossover for scrambled images, if it sees no more of its parents than that."""
     needs_logo: bool = False
-    is_own: bool = False
 
 
 BUILT_IN = {
@@ -38,6 +37,9 @@ BUILT_IN = {
         Operator("PMX", pmx.cross, pmx.partially_mapped_crossover, Renumbered),
         Operator("CX", cx.cross, cx.cycle_crossover, Renumbered),
         Operator("ER", er.cross, er.edge_crossover),
+        Operator("UPMX", upmx.cross, upmx.uniform_partially_mapped_crossover, Renumbered),
+        Operator("PBX", pbx.cross, pbx.position_based_crossover, Renumbered),
+        Operator("OX2", ox2.cross, ox2.order_based_crossover, Renumbered),
         Operator("X", x.cross, x.x_crossover, on_images=x.cross_images, needs_logo=True),
         Operator(
             "X-positions", x_positions.cross, encoding=x_positions.PositionLists, needs_logo=True
@@ -60,6 +62,6 @@ def as_operator(kind: str, value: object, name: str | None = None) -> Operator:
     value = next((known.name for known in table.values() if value is known.public), value)
     if callable(value):
         own = as_own(kind, value, name)
-        return Operator(own.name, own.cross if kind == "crossover" else own.mutate, is_own=True)
+        return Operator(own.name, own)
     operator = table[as_choice(f"{kind}, unless it is a callable or None,", value, table)]
     return operator if name is None else replace(operator, name=name)

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from hadawm._base.checks import as_choice, as_integer, as_real
+from hadawm.ga._engine.arguments import as_logo
 from hadawm.ga._engine.callables import Own, as_own
-from hadawm.ga._engine.genes import LONGEST, Pixels, as_logo
+from hadawm.ga._engine.genes import LONGEST, Pixels
 from hadawm.ga._engine.images import count
 from hadawm.ga._engine.operators import BUILT_IN, Operator
 from hadawm.ga._selection import LARGEST_POPULATION

@@ -3,28 +3,27 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from copy import deepcopy
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hadawm.ga._engine.callables import Own
-from hadawm.ga._engine.compiling import are_kernels, compiled_loop, in_python
-from hadawm.ga._engine.encodings import Images, Permutations, Plain
-from hadawm.ga._engine.genes import Evaluate, Genes, Permutation, Pixels, Select
+from hadawm.ga._engine.encodings import Images, Permutations
+from hadawm.ga._engine.genes import Permutation
 from hadawm.ga._engine.operators import Operator
-from hadawm.ga._engine.population import OFFSPRING, Population, empty_population, offer
+from hadawm.ga._engine.population import (
+    OFFSPRING,
+    Population,
+    empty_population,
+    offer,
+    rank_first_generation,
+)
 from hadawm.ga._engine.problem import Problem
-from hadawm.ga._evolution import evolve, populate
-from hadawm.ga._selection import choose, selection_limits
-
-# A kernel cannot be interrupted by Ctrl-C, so one call does at most this much work, counted as
-# generations × pixels.
-_WORK_PER_CALL = 2**24
-# One call also breeds at most this many generations, since their history is allocated in advance.
-_GENERATIONS_PER_CALL = 4096
+from hadawm.ga._engine.steps import Steps, steps_of_search
+from hadawm.ga._evolution import evolve, populate, sample
+from hadawm.ga._selection import selection_limits
 
 _NO_BUDGET = 2**62
 
@@ -56,24 +55,16 @@ class Run:
     ) -> None:
         self._problem, self._rng = problem, rng
         self._budget = problem.evaluations or _NO_BUDGET
+        self._steps = steps_of_search(
+            problem, crossover, mutation, rng, has_initial=bool(initial), compiled=compiled
+        )
+        self._encoding = self._steps.encoding
 
-        kind, cross, mutate = crossover.encoding, crossover.apply, mutation.apply
-        if problem.is_plain:
-            kind = Plain
-        elif crossover.on_images and problem.fitness is None and not initial:
-            kind, cross = Images, crossover.on_images
-        self._encoding = kind(problem.logo, rng)
-        if mutate and mutation.is_own:
-            mutate = self._encoding.mutate_with(mutate)
-        evaluate = _evaluator(problem, self._encoding, rng)
-        self._steps = self._selector(), cross, mutate, evaluate
-        self._compiled = compiled and are_kernels(self._steps)
-
-        self._population, self._size = self._first_generation(initial, evaluate)
+        self._population, self._size = self._first_generation(initial)
         self._limits = selection_limits(problem.selection, self._size, problem.pressure)
         self._rates = (
-            problem.crossover_rate if cross and self._size > 1 else 0.0,
-            problem.mutation_rate if mutate and self._size > 1 else 0.0,
+            problem.crossover_rate if crossover.apply and self._size > 1 else 0.0,
+            problem.mutation_rate if mutation.apply and self._size > 1 else 0.0,
         )
         # A run that breeds no children would never spend its budget.
         self._last = 0 if problem.evaluations and not any(self._rates) else problem.generations
@@ -91,7 +82,7 @@ class Run:
         room = min(generations, self._last - self.generation)
         history, budgets = np.empty(room), np.empty(room, np.int64)
         state = self._population, self._size, self._limits, *self._rates, self._problem.logo
-        bred = self._call(evolve, self._steps, *state, self._rng, history, budgets)
+        bred = self._steps.call(evolve, room, *state, self._rng, history, budgets)
         self._histories.append(history[:bred])
         self._budgets.append(budgets[:bred])
         self.generation += bred
@@ -99,7 +90,7 @@ class Run:
     def finish(self) -> None:
         """Breed until the run is over."""
         while not self.is_over:
-            self.breed(min(_GENERATIONS_PER_CALL, 1 + _WORK_PER_CALL // self._problem.logo.size))
+            self.breed(self._steps.most_rounds(evolve))
 
     def course(self) -> Course:
         """Return how the run has gone so far."""
@@ -130,15 +121,7 @@ class Run:
     def _decode(self, row: int, rng: np.random.Generator) -> NDArray[np.int64]:
         return self._encoding.decode(self._population.genes[row], rng).astype(np.int64)
 
-    def _selector(self) -> Select:
-        own = self._problem.selection
-        if isinstance(own, Own):
-            return lambda limits, rng: own.select(self.fitnesses(), rng)
-        return choose
-
-    def _first_generation(
-        self, initial: Sequence[Permutation], evaluate: Evaluate
-    ) -> tuple[Population, int]:
+    def _first_generation(self, initial: Sequence[Permutation]) -> tuple[Population, int]:
         """Return a population of the initial individuals and random ones, and their number."""
         problem, encoding, rng = self._problem, self._encoding, self._rng
         size, first = problem.attainable_population, [encoding.encode(one) for one in initial]
@@ -152,20 +135,13 @@ class Run:
         )
         members = 0
         for genes in first:
-            members += offer(genes, evaluate, problem.logo, population, 0, members)
-        arguments = population, members, size, encoding.unshuffled, problem.logo, rng
-        return population, self._call(populate, (encoding.shuffle, evaluate), *arguments)
-
-    def _call(self, loop: Callable[..., int], steps: tuple[Any, ...], *arguments: object) -> int:
-        """Call a loop of ``ga/_evolution.py``, compiled if the whole run can be."""
-        if self._compiled:
-            compiled = compiled_loop(loop, steps, Population, self._encoding.unshuffled.dtype)
-            with self._rng.bit_generator.lock:  # NumPy takes it for each draw, and numba does not.
-                return compiled(*arguments)
-        # Passing a generator from Python to a kernel is slow, so the steps that draw numbers run as
-        # Python. The last step, the fitness, draws none, and stays compiled.
-        *drawing, evaluate = steps
-        return in_python(loop)(*map(in_python, drawing), evaluate, *arguments)
+            members += offer(genes, self._steps.evaluate, problem.logo, population, members)
+        while members < size and population.budget[0] > 0:
+            tries = min(size - members, self._steps.most_rounds(populate))
+            state = population, members, tries, encoding.unshuffled, problem.logo
+            members = self._steps.call(populate, tries, *state, rng)
+        rank_first_generation(population, members)
+        return population, members
 
 
 def sample_at_random(problem: Problem, rng: np.random.Generator) -> Course:
@@ -178,21 +154,12 @@ def sample_at_random(problem: Problem, rng: np.random.Generator) -> Course:
         later = np.minimum(OFFSPRING * np.arange(math.ceil(rest / OFFSPRING) + 1), rest)
     evaluations = problem.population + later
 
-    encoding = (Images if problem.fitness is None else Permutations)(problem.logo, rng)
-    evaluate = _evaluator(problem, encoding, rng)
-    unused = np.empty(encoding.phenotype_bytes, np.uint8)
-    scores = [evaluate(encoding.random(rng), problem.logo, unused) for _ in range(evaluations[-1])]
+    steps = Steps(problem, Images if problem.fitness is None else Permutations, None, None, rng)
+    unused = np.empty(steps.encoding.phenotype_bytes, np.uint8)
+    scores, done = np.empty(evaluations[-1]), 0
+    while done < scores.size:
+        part = scores[done : done + steps.most_rounds(sample)]
+        done += steps.call(
+            sample, part.size, steps.encoding.unshuffled, problem.logo, unused, rng, part
+        )
     return Course(np.minimum.accumulate(scores)[evaluations - 1], evaluations)
-
-
-def _evaluator(problem: Problem, encoding: Permutations, rng: np.random.Generator) -> Evaluate:
-    """Return the problem's fitness, for individuals in this encoding."""
-    own = problem.fitness
-    if own is None:
-        return encoding.nc
-
-    def evaluate(genes: Genes, logo: Pixels, phenotype: NDArray[np.uint8]) -> float:
-        encoding.nc(genes, logo, phenotype)  # only to write the phenotype
-        return own.score(encoding.decode(genes, rng))
-
-    return evaluate

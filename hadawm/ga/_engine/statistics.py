@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -35,30 +34,38 @@ def _exact_p_value(smaller: NDArray[np.int64], larger: NDArray[np.int64]) -> flo
     Return None if counting them takes too long. Scipy's exact test assumes that there are no ties,
     and its permutation test lists the splits one by one.
     """
+    from scipy.stats import hypergeom
+
     ranks, size = np.concatenate([smaller, larger]), smaller.size
     values, counts = np.unique(ranks, return_counts=True)
     if values.size == 1:
         return 1.0
     # Many runs often tie at the optimum. With the commonest rank as the origin, those runs add 0 to
-    # a rank sum, so they can be left out of the enumeration, and counted by a binomial.
-    commonest, tied = values[counts.argmax()], int(counts.max())
+    # a rank sum, so they can be left out of the enumeration, and weighed by the hypergeometric law.
+    commonest = values[counts.argmax()]
     scores = (ranks - commonest) // np.gcd.reduce(values - commonest)
     observed, rest = scores[:size].sum(), scores[scores != 0]
     most, lowest = min(size, rest.size), rest.min()
     width = most * int(rest.max() - lowest) + 1
-    if rest.size * most * width > _MOST_EXACT_WORK:
-        return None
 
     # ways[j, s] counts the subsets of j of the rest whose scores sum to j * lowest + s.
-    ways = np.zeros((most + 1, width))
-    ways[0, 0] = 1
-    for step in rest - lowest:
-        ways[1:, step:] += ways[:-1, : width - step]
-    splits = math.comb(ranks.size, size)
-    chances = ways * [[math.comb(tied, size - j) / splits] for j in range(most + 1)]
-    sums = lowest * np.arange(most + 1)[:, None] + np.arange(width)
+    if width == 1:
+        # With only two values, all subsets of one size have the same sum. This is Fisher's exact
+        # test. It needs no count, and the count would overflow from about a thousand runs.
+        ways = np.ones((most + 1, 1))
+    elif rest.size * most * width > _MOST_EXACT_WORK:
+        return None
+    else:  # The limit on the work keeps every count below 10²⁶⁰.
+        ways = np.zeros((most + 1, width))
+        ways[0, 0] = 1
+        for step in rest - lowest:
+            ways[1:, step:] += ways[:-1, : width - step]
+    taken = np.arange(most + 1)[:, None]
+    chance_of_taking = np.exp(hypergeom.logpmf(taken, ranks.size, rest.size, size))
+    chances = ways / ways.sum(axis=1, keepdims=True) * chance_of_taking
+    sums = lowest * taken + np.arange(width)
     tail = min(chances[sums <= observed].sum(), chances[sums >= observed].sum())
-    return min(1.0, 2 * float(tail))
+    return float(np.minimum(1, 2 * tail))
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

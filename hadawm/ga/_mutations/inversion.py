@@ -5,13 +5,14 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hadawm._base.checks import Seed, as_generator
-from hadawm._base.jit import kernel
-from hadawm.ga._engine.compiling import jitable
+from hadawm._base.checks import Seed
+from hadawm._base.jit import jitable, kernel
+from hadawm.ga._engine.arguments import as_genes, segment_or_draw
 from hadawm.ga._engine.draws import draw_segment
-from hadawm.ga._engine.genes import Genes, as_genes, as_segment
+from hadawm.ga._engine.genes import Genes, Pixels
 
 
+@jitable
 def inversion_mutation(
     permutation: ArrayLike, *, segment: tuple[int, int] | None = None, rng: Seed = None
 ) -> NDArray[np.int64]:
@@ -49,13 +50,13 @@ def inversion_mutation(
     >>> hadawm.ga.inversion_mutation(np.arange(9), segment=(1, 5)) + 1
     array([1, 5, 4, 3, 2, 6, 7, 8, 9])
     """
-    genes, generator = as_genes("permutation", permutation), as_generator(rng)
-    start, stop = as_segment(segment, genes.size) or draw_segment(genes.size, generator)
+    genes = as_genes("permutation", permutation)
+    start, stop = segment_or_draw(segment, genes.size, rng)
     return _inverted(genes, start, stop).astype(np.int64)
 
 
 @kernel
-def mutate(genes: Genes, rng: np.random.Generator) -> Genes:
+def mutate(genes: Genes, logo: Pixels, rng: np.random.Generator) -> Genes:
     """Return a child, for a random segment."""
     start, stop = draw_segment(genes.size, rng)
     return _inverted(genes, start, stop)

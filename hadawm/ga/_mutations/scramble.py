@@ -6,11 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from hadawm._base.checks import Seed, as_generator
-from hadawm._base.jit import kernel
+from hadawm._base.jit import jitable, kernel
+from hadawm.ga._engine.arguments import as_genes, segment_or_draw
 from hadawm.ga._engine.draws import draw_segment
-from hadawm.ga._engine.genes import Genes, as_genes, as_segment
+from hadawm.ga._engine.genes import Genes, Pixels
 
 
+@jitable
 def scramble_mutation(
     permutation: ArrayLike, *, segment: tuple[int, int] | None = None, rng: Seed = None
 ) -> NDArray[np.int64]:
@@ -50,25 +52,25 @@ def scramble_mutation(
     (array([2, 3, 4, 5]), array([6, 7, 8, 9]))
     """
     genes, generator = as_genes("permutation", permutation), as_generator(rng)
-    start, stop = as_segment(segment, genes.size) or draw_segment(genes.size, generator)
-    return _shuffled(genes, start, generator.random(stop - start)).astype(np.int64)
+    start, stop = segment_or_draw(segment, genes.size, generator)
+    return shuffled(genes, start, generator.random(stop - start)).astype(np.int64)
 
 
 @kernel
-def mutate(genes: Genes, rng: np.random.Generator) -> Genes:
+def mutate(genes: Genes, logo: Pixels, rng: np.random.Generator) -> Genes:
     """Return a child, for a random segment."""
     start, stop = draw_segment(genes.size, rng)
-    return _shuffled(genes, start, rng.random(stop - start))
+    return shuffled(genes, start, rng.random(stop - start))
 
 
 @kernel
 def shuffle(genes: Genes, rng: np.random.Generator) -> Genes:
     """Return a child that is shuffled from end to end: a random individual."""
-    return _shuffled(genes, 0, rng.random(genes.size))
+    return shuffled(genes, 0, rng.random(genes.size))
 
 
 @kernel
-def _shuffled(parent: Genes, start: int, draws: NDArray[np.float64]) -> Genes:
+def shuffled(parent: Genes, start: int, draws: NDArray[np.float64]) -> Genes:
     """Return a copy in which one entry for each draw, from `start` on, is shuffled."""
     child = parent.copy()
     part = child[start:]

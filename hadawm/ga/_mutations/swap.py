@@ -5,13 +5,14 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hadawm._base.checks import Seed, as_generator
-from hadawm._base.jit import kernel
-from hadawm.ga._engine.compiling import jitable
+from hadawm._base.checks import Seed
+from hadawm._base.jit import jitable, kernel
+from hadawm.ga._engine.arguments import as_genes, positions_or_draw
 from hadawm.ga._engine.draws import draw_positions
-from hadawm.ga._engine.genes import Genes, as_genes, as_positions
+from hadawm.ga._engine.genes import Genes, Pixels
 
 
+@jitable
 def swap_mutation(
     permutation: ArrayLike, *, positions: tuple[int, int] | None = None, rng: Seed = None
 ) -> NDArray[np.int64]:
@@ -49,13 +50,13 @@ def swap_mutation(
     >>> hadawm.ga.swap_mutation(np.arange(9), positions=(1, 4)) + 1
     array([1, 5, 3, 4, 2, 6, 7, 8, 9])
     """
-    genes, generator = as_genes("permutation", permutation), as_generator(rng)
-    one, other = as_positions(positions, genes.size) or draw_positions(genes.size, generator)
+    genes = as_genes("permutation", permutation)
+    one, other = positions_or_draw(positions, genes.size, rng)
     return _swapped(genes, one, other).astype(np.int64)
 
 
 @kernel
-def mutate(genes: Genes, rng: np.random.Generator) -> Genes:
+def mutate(genes: Genes, logo: Pixels, rng: np.random.Generator) -> Genes:
     """Return a child, for two random positions."""
     one, other = draw_positions(genes.size, rng)
     return _swapped(genes, one, other)
