@@ -22,6 +22,7 @@ OLDEST, *_, NEWEST = nox.project.python_versions(PROJECT)
 BENCHMARKS = {
     "crossovers": "ga.crossovers",
     "crossovers_readings": "ga.readings",
+    "crossovers_landscapes": "ga.landscapes",
     "paper": "logos.paper",
     "stdm": "logos.stdm",
     "carriers": "logos.carriers",
@@ -153,8 +154,11 @@ def add_benchmark(name, module):
     """Register ``nox -s name``. Arguments after ``--`` go to the benchmark."""
 
     def benchmark(session):
-        install(session, "bench")
-        session.install("--no-deps", *PEERS)
+        if name.startswith("crossovers"):  # These need no peers, and so start in seconds.
+            install(session)
+        else:
+            install(session, "bench")
+            session.install("--no-deps", *PEERS)
         # Some machines set these to hold NumPy to an older, slower BLAS kernel.
         best_blas = {"OPENBLAS_CORETYPE": None, "OPENBLAS_L2_SIZE": None}
         session.run("python", "-m", f"benchmarks.{module}", *session.posargs, env=best_blas)

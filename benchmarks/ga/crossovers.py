@@ -1,123 +1,152 @@
-"""The paper's Table 2 beside ours, and what each crossover is worth, on logos and elsewhere."""
+"""Rank the crossovers on a logo of yours, with --logo FILE; or --long for the manual's study."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
+import hadawm
 from benchmarks import common
-from benchmarks.ga import plots, problems, table_2
-from hadawm import ga
-
-CROSSOVERS = "OX", "PMX", "CX", "ER", "X", "X-positions"
-POPULATION, CHILDREN = 20, 3
+from benchmarks.ga import study, table_2
+from hadawm._base.text import printable
+from hadawm.ga._engine.statistics import holm
 
 
-def beside_the_paper(logo, comparison):
-    """Yield each cell of Table 2 as ours / the paper's, with the verdict on Av₅₀."""
-    for (crossover, mutation), runs in comparison.histories.items():
-        if crossover not in CROSSOVERS:
-            continue
-        theirs, finals = table_2.cell(logo, crossover, mutation), runs[:, -1]
-        best_of_ten = finals.reshape(-1, table_2.PAPER_RUNS).min(axis=1).mean()
-        errors = table_2.errors_off(finals, theirs)
-        yield {
-            "Operators": f"{crossover} + {mutation}",
-            "Av₀": f"{runs[:, 0].mean():.4f} / {theirs['av_0']:.4f}",
-            "NC₅₀": f"{best_of_ten:.4f} / {theirs['nc_final']:.4f}",
-            "Av₅₀": f"{finals.mean():.4f} / {theirs['av_final']:.4f}",
-            "iter": f"{runs.argmin(axis=1).mean():.0f} / {theirs['iter']:.0f}",
-            "Off by": table_2.marked(table_2.signed(errors), errors),
-        }
+def parse():
+    parser = common.parser(__doc__, images=False)
+    parser.formatter_class = argparse.ArgumentDefaultsHelpFormatter
+    add = parser.add_argument
+    add("--logo", type=Path, help="any picture of a logo; without one, the paper's STOP")
+    add("--side", type=int, default=64, help="a larger logo is shrunk to this many pixels")
+    add("--runs", type=int, default=30, help="runs of each crossover")
+    add("--evaluations", type=int, default=1000, help="the budget of a run; the paper's is 170")
+    add("--mutation", choices=table_2.MUTATIONS, default="inversion", help="for every crossover")
+    add("--seed", type=int, default=0, help="the same seed gives the same ranking")
+    add(
+        "--long",
+        type=int,
+        nargs="?",
+        const=study.LONG,
+        metavar="GENERATIONS",
+        help="make the manual's tables instead, with long runs of this many generations",
+    )
+    return parser, parser.parse_args()
 
 
-def readings_of_x(logo):
-    """Yield both readings of X on STOP, and on STOP with its pixels shuffled first."""
-    shuffled = np.random.default_rng(0).permutation(logo.ravel()).reshape(logo.shape)
-    yield {"Reading": "X in the paper", **table_2.published_row("STOP", "X")}
-    for suffix, pixels in (("", logo), (", logo shuffled", shuffled)):
-        for crossover in ("X", "X-positions"):
-            finals, _ = table_2.finals_of(pixels, crossover)
-            yield {"Reading": crossover + suffix, **table_2.judged_row("STOP", "X", finals)}
+def read_logo(path, side):
+    """Return the logo in a file, shrunk so that its longer side is at most `side`."""
+    logo = hadawm.io.read_watermark(path)
+    if max(logo.shape) > side:
+        shape = tuple(max(1, round(length * side / max(logo.shape))) for length in logo.shape)
+        logo = hadawm.io.read_watermark(path, shape=shape)
+    if logo.all() or not logo.any():
+        raise ValueError("the logo has only one colour, so there is nothing to scramble")
+    return logo
 
 
-def pooled(comparison):
-    """Return crossover → the histories of its runs under every mutation."""
-    groups = {}
-    for (crossover, _), histories in comparison.histories.items():
-        groups.setdefault(crossover, []).extend(histories)
-    return {crossover: np.array(histories) for crossover, histories in groups.items()}
+def ranked(comparison):
+    """Return the records, the best first, with how often and how soon each reached the optimum.
+
+    Final NC cannot rank crossovers that reach it in most runs, so their speed does.
+    """
+    records = comparison.records
+    for record in records:
+        cell = record["crossover"], record["mutation"]
+        is_optimal = comparison.histories[cell] <= comparison.lower_bound
+        needed = np.where(is_optimal, comparison.evaluations[cell], np.inf).min(axis=1)
+        record |= {"reached": is_optimal[:, -1].mean(), "needed": np.median(needed)}
+    return sorted(records, key=lambda record: (record["needed"], record["av_final"]))
 
 
-def against_x(comparisons):
-    """Return each crossover's mean final NC on each logo, and its rank test against X."""
-    rows = {}
-    for logo, comparison in comparisons.items():
-        tests = {(test["better"], test["worse"]): test for test in comparison.tests()}
-        spent = {row["crossover"]: f"{row['evaluations']:,.0f}" for row in comparison.records}
-        for name, runs in pooled(comparison).items():
-            row = rows.setdefault(
-                name, {"Crossover": table_2.label(name), "Evaluations": spent[name]}
+def pairwise(comparison, records):
+    """Return the corrected p-value of each pair, by the same measure that ranks the two."""
+    solvers = {record["crossover"] for record in records if np.isfinite(record["needed"])}
+    by_speed, p_values = comparison.tests(target=comparison.lower_bound), {}
+    for final, speed in zip(comparison.tests(), by_speed, strict=True):
+        pair = frozenset((final["better"], final["worse"]))
+        p_values[pair] = (speed if pair & solvers else final)["p_value"]
+    return dict(zip(p_values, holm(list(p_values.values())), strict=True))
+
+
+def ranking(records, p_values):
+    names = [record["crossover"] for record in records]
+    for rank, (name, record) in enumerate(zip(names, records, strict=True), 1):
+        row = {"Rank": rank, "Crossover": table_2.label(name)}
+        row["Mean NC"] = f"{record['av_final']:.4f}"
+        row["95% interval"] = f"{record['ci_low']:.4f} to {record['ci_high']:.4f}"
+        if any(each["reached"] for each in records):
+            row["Optimal runs"] = f"{record['reached']:.0%}"
+            row["Median evaluations to it"] = (
+                f"{record['needed']:,.0f}" if np.isfinite(record["needed"]) else ""
             )
-            row[f"{logo}: mean NC"] = f"{runs[:, -1].mean():.4f}"
-            if test := tests.get(("X", name)) or tests.get((name, "X")):
-                wins = test["wins"] if test["better"] == "X" else 1 - test["wins"]
-                row |= {f"{logo}: X wins": f"{wins:.0%}", f"{logo}: p": f"{test['p_holm']:.1g}"}
-    return list(rows.values())
+        level = [
+            table_2.label(other)
+            for other in names
+            if other != name and p_values[frozenset((name, other))] >= table_2.SIGNIFICANCE
+        ]
+        yield row | {"Not told apart from": ", ".join(level)}
 
 
-def against_mutation_alone(comparisons):
-    """Return each cell's mean final NC: bold if its mutation alone is worse, italic if better."""
-    rows = {}
-    for logo, comparison in comparisons.items():
-        differences = table_2.significant(comparison, "both")
-        for record in comparison.records:
-            crossover, mutation = record["crossover"], record["mutation"]
-            if crossover == "random":
-                continue
-            both, alone = f"{crossover}+{mutation}", f"none+{mutation}"
-            text = f"{record['av_final']:.4f}"
-            if (both, alone) in differences:
-                text = f"**{text}**"
-            elif (alone, both) in differences:
-                text = f"*{text}*"
-            row = {"Logo": logo, "Crossover": table_2.label(crossover)}
-            row["Evaluations"] = f"{record['evaluations']:,.0f}"
-            rows.setdefault((logo, crossover), row)[mutation] = text
-    return list(rows.values())
+def triangle(records, p_values):
+    """Yield each crossover's p-values against those that rank above it, which go by their ranks."""
+    names = [record["crossover"] for record in records]
+    for rank, name in enumerate(names[1:], 2):
+        row = {"Rank": rank, "Crossover": table_2.label(name)}
+        for above, other in enumerate(names[: rank - 1], 1):
+            p_value = p_values[frozenset((name, other))]
+            row[f"vs {above}"] = "<0.001" if p_value < 0.001 else f"{p_value:.2g}"
+        yield row
+
+
+def in_order(comparison, records):
+    """Return the comparison in the order of the ranking, which a plot's legend then follows."""
+    cells = [(record["crossover"], record["mutation"]) for record in records]
+    return replace(
+        comparison,
+        histories={cell: comparison.histories[cell] for cell in cells},
+        evaluations={cell: comparison.evaluations[cell] for cell in cells},
+    )
 
 
 def main():
-    parser = common.parser(__doc__, images=False)
-    parser.add_argument("--long", type=int, default=5000, help="generations of the long runs")
-    arguments = parser.parse_args()
-    out, logos = arguments.out, {name: common.LOGOS[name] for name in ("STOP", "FAMA")}
+    parser, arguments = parse()
+    out, path = arguments.out, arguments.logo
+    if arguments.long is not None:
+        if path is not None:
+            parser.error("--long studies the paper's two logos, and takes no --logo")
+        study.write(out, arguments.long)
+        return
+    try:
+        logo = common.LOGOS["STOP"] if path is None else read_logo(path, arguments.side)
+        print(
+            f"{'STOP' if path is None else printable(path.name)}: {logo.shape[1]}×{logo.shape[0]} "
+            f"pixels, {logo.mean():.0%} white. Lower NC is fitter, and the least possible is "
+            f"{hadawm.ga.lower_bound(logo):.4f}.",
+            flush=True,
+        )
+        comparison = hadawm.ga.compare(
+            logo,
+            crossovers=[*study.CROSSOVERS, None],
+            mutations=[arguments.mutation],
+            runs=arguments.runs,
+            evaluations=arguments.evaluations,
+            rng=arguments.seed,
+        )
+    except (OSError, ValueError) as error:
+        parser.error(printable(str(error)))
 
-    rows = list(readings_of_x(logos["STOP"]))
-    common.report("Av₅₀ on STOP (standard errors off)", rows, out / "ga-readings-x.csv")
-    common.save(plots.both_readings(logos["STOP"]), out / "ga-positions.png")
-
-    curves = {}
-    for generations, runs in ((50, table_2.RUNS), (arguments.long, 10)):
-        # Mutation alone breeds one child in a generation, so it gets three times as many of them.
-        budget = POPULATION + CHILDREN * generations
-        options = {"crossovers": [None, *CROSSOVERS], "evaluations": budget, "runs": runs, "rng": 0}
-        comparisons = {name: ga.compare(logo, **options) for name, logo in logos.items()}
-        for name, comparison in comparisons.items():
-            title, stem = f"{name}, {budget} evaluations", f"ga-{name.lower()}-{generations}"
-            common.report(title, comparison.records, out / f"{stem}.csv")
-            curves[name, budget] = pooled(comparison)
-        if generations == 50:
-            for name, comparison in comparisons.items():
-                rows = list(beside_the_paper(name, comparison))
-                common.report(f"Table 2, {name}", rows, out / f"ga-table-2-{name.lower()}.csv")
-            common.save(plots.finals(comparisons), out / "ga-final.png")
-        title = f"Against X after {budget} evaluations"
-        common.report(title, against_x(comparisons), out / f"ga-against-x-{generations}.csv")
-        title, rows = "Against mutation alone", against_mutation_alone(comparisons)
-        common.report(title, rows, out / f"ga-mutation-alone-{generations}.csv")
-    common.save(plots.convergence(curves, POPULATION), out / "ga-convergence.png")
-    common.save(plots.negative(common.LOGOS), out / "ga-negative.png")
-
-    rows = list(problems.crossovers_compared())
-    common.report("Per cent above the optimum", rows, out / "ga-problems.csv")
+    records = ranked(comparison)
+    p_values = pairwise(comparison, records)
+    title = f"{arguments.runs} runs of {arguments.evaluations:,} evaluations, with "
+    title += f"{arguments.mutation} as the mutation"
+    common.report(title, list(ranking(records, p_values)), out / "ga-ranking.csv")
+    heading = f"Mann–Whitney p-values, with Holm's correction over all {len(p_values)} pairs"
+    common.report(heading, list(triangle(records, p_values)), out / "ga-ranking-tests.csv")
+    figure, axis = common.subplots(size=(8, 5.5))
+    hadawm.plot.convergence(in_order(comparison, records), axis).set_title(title)
+    print()
+    common.save(figure, out / "ga-ranking.png")
 
 
 if __name__ == "__main__":

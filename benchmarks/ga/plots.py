@@ -10,7 +10,7 @@ from hadawm import ga
 
 AVERAGED = 20
 
-# Okabe and Ito's palette, which stays apart under colour blindness.
+# Okabe and Ito's palette, which stays apart under colour blindness, and then three of Paul Tol's.
 COLOURS = {
     "none": "#000000",
     "OX": "#0072b2",
@@ -19,25 +19,27 @@ COLOURS = {
     "ER": "#cc79a7",
     "X": "#d55e00",
     "X-positions": "#56b4e9",
+    "UPMX": "#332288",
+    "PBX": "#882255",
+    "OX2": "#999933",
     "random": "#777777",
 }
 
 
 def convergence(curves, population):
-    """Draw the median best NC, in a band that holds 80% of the runs.
+    """Draw the median of the runs' best NC.
 
     `curves` maps (logo, evaluations) to the histories pooled by crossover.
     """
     figure, axes = common.subplots(2, 2, size=(8, 6))
     for axis, ((name, budget), groups) in zip(axes.flat, curves.items(), strict=True):
         for crossover, histories in groups.items():
-            low, median, high = np.percentile(histories, [10, 50, 90], axis=0)
-            colour = COLOURS[crossover]
+            median = np.median(histories, axis=0)
             spent = np.linspace(population, budget, median.size)
-            axis.fill_between(spent, low, high, color=colour, alpha=0.15, lw=0)
-            axis.plot(spent, median, color=colour, label=table_2.label(crossover))
+            axis.plot(spent, median, color=COLOURS[crossover], label=table_2.label(crossover))
+        axis.locator_params("x", nbins=4)
         axis.set(title=f"{name}, {budget:,} evaluations", xlabel="evaluations", ylabel="NC")
-    figure.legend(*axis.get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    figure.legend(*axis.get_legend_handles_labels(), loc="outside upper center", ncols=6)
     return figure
 
 
@@ -60,10 +62,12 @@ def finals(comparisons):
                 whiskerprops=line,
                 medianprops=line,
             )
-            if cell[0] not in ("none", "random"):
+            if cell[0] in table_2.CROSSOVERS:
                 published = table_2.cell(name, *cell)["av_final"]
                 (dot,) = axis.plot(place, published, "k.")
-        labels = [table_2.label(crossover).replace(" ", "\n") for crossover in places]
+        labels = [
+            table_2.label(crossover).replace(" ", "\n").replace("-", "-\n") for crossover in places
+        ]
         axis.set_xticks([np.mean(group) for group in places.values()], labels)
         evaluations = result.records[0]["evaluations"]
         axis.set(title=f"{name}, {evaluations:.0f} evaluations", ylabel="final NC")

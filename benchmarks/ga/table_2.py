@@ -11,6 +11,7 @@ LIMIT = 3
 SIGNIFICANCE = 0.05
 
 CELLS = {(row["logo"], row["crossover"], row["mutation"]): row for row in hadawm.data.published(2)}
+CROSSOVERS = "OX", "PMX", "CX", "ER", "X", "X-positions"
 MUTATIONS = "insert", "swap", "inversion", "scramble"
 
 
