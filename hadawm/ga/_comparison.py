@@ -155,7 +155,7 @@ class Comparison:
             What makes a group. The first two pool the runs of the other operator. With
             ``"both"``, groups have names such as ``"X+swap"``.
         target : float, optional
-            A fitness, such as :attr:`lower_bound`. Runs are then ranked by the evaluations that
+            A fitness, such as ``lower_bound``. Runs are then ranked by the evaluations that
             they had spent at the end of the first generation that reached it. Runs that never did
             rank last, and tie. This tells apart operators that all find the optimum.
 
@@ -176,7 +176,7 @@ class Comparison:
         ------
         TypeError, ValueError
             If `by` is none of the three, or `target` is not a finite number. A `target` also needs
-            :attr:`evaluations`.
+            the runs' ``evaluations``.
 
         References
         ----------
