@@ -36,6 +36,8 @@ def parse():
 
 def read_logo(path, side):
     """Return the logo in a file, shrunk so that its longer side is at most `side`."""
+    if side < 2:
+        raise ValueError(f"side must be at least 2, got {side}")
     logo = hadawm.io.read_watermark(path)
     if max(logo.shape) > side:
         shape = tuple(max(1, round(length * side / max(logo.shape))) for length in logo.shape)
@@ -81,11 +83,11 @@ def ranking(records, p_values):
                 f"{record['needed']:,.0f}" if np.isfinite(record["needed"]) else ""
             )
         level = [
-            table_2.label(other)
-            for other in names
+            str(place)
+            for place, other in enumerate(names, 1)
             if other != name and p_values[frozenset((name, other))] >= table_2.SIGNIFICANCE
         ]
-        yield row | {"Not told apart from": ", ".join(level)}
+        yield row | {"Not told apart from rank": ", ".join(level)}
 
 
 def triangle(records, p_values):
