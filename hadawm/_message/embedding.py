@@ -43,26 +43,22 @@ def embed(
 
     usual, *coarser = zooms_for(height, width)
     canvas, payload = Canvas(image, white, usual), Payload(data, is_text, usual)
-    found = earlier.find(canvas, keys, coarser)
-    # Two messages in one place would each erase half of the other, and either might be read.
-    if found.payload is not None and found.payload._replace(zoom=usual) != payload:
-        raise ValueError(
-            "cover already carries another message under this secret; "
-            "mark the original, or use another secret"
-        )
-    outcome = Outcome(None, is_enough=smallest is None)
+    has_other_tile = _check_for_earlier(canvas, keys, payload, coarser)
+    marked, shortfall = None, None
     if smallest is not None:
         zoom, chosen = zoom_for_copy(image.shape, smallest), canvas
         if zoom != usual:
+            # Only another secret's tile of the same period would be weakened.
             chosen = Canvas(image, white, zoom)
-            found = earlier.find(chosen, keys[:1])
+            has_other_tile = _check_for_earlier(chosen, keys[:1], payload)
         outcome = write_for_copy(chosen, keys, payload._replace(zoom=zoom), psnr, smallest)
-    marked = write(canvas, keys, payload, psnr) if outcome.marked is None else outcome.marked
-    if marked is None:
+        marked = outcome.marked
+        shortfall = None if outcome.is_enough else _too_faint(outcome, psnr, smallest)
+    if marked is None and (marked := write(canvas, keys, payload, psnr)) is None:
         raise ValueError(_why_not(canvas, keys, payload, psnr))
-    if not outcome.is_enough:
-        warn(_too_faint(outcome, psnr, smallest))
-    if found.has_other_tile:
+    if shortfall:
+        warn(shortfall)
+    if has_other_tile:
         warn(
             "cover already carries a message, under another secret or cropped; the two weaken "
             "each other, and the earlier one may be lost, above all if either is over 32 bytes "
@@ -71,7 +67,21 @@ def embed(
     return marked
 
 
-def _too_faint(outcome: Outcome, psnr: float, smallest: int | None) -> Phrase:
+def _check_for_earlier(
+    canvas: Canvas, keys: Sequence[TileKey], payload: Payload, coarser: Sequence[int] = ()
+) -> bool:
+    """Refuse a cover with another message under this secret, and say if it has any other tile."""
+    found = earlier.find(canvas, keys, coarser)
+    # Two messages in one place would each erase half of the other, and either might be read.
+    if found.payload is not None and found.payload._replace(zoom=payload.zoom) != payload:
+        raise ValueError(
+            "cover already carries another message under this secret; "
+            "mark the original, or use another secret"
+        )
+    return found.has_other_tile
+
+
+def _too_faint(outcome: Outcome, psnr: float, smallest: int) -> Phrase:
     """Say that the small copy is at risk, and name a PSNR that would keep it if there is one."""
     remedy = Phrase("ask for a larger copy, or use a shorter message")
     if outcome.needed_psnr is not None:

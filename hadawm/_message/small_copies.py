@@ -32,9 +32,10 @@ LEAST_SMALLEST = 64
 QUALITY = 85
 """The JPEG quality of the copy."""
 
-# The period, in the copy's pixels, at which a mark that reads is least visible. A finer tile is
-# lost to resampling and the codec, and a coarser one has too few repeats.
-_BEST_PERIOD = 52
+# The tile's period in the copy, in pixels. A fine tile is lost to resampling and to the codec, and
+# a coarse one is easier to see. The usual tile is kept down to the first period. Below that, the
+# zoom that comes nearest to the second gives the least visible mark that reads.
+_LEAST_USUAL_PERIOD, _BEST_PERIOD = 37, 60
 # The mark is this many decibels stronger than the faintest that was read, to allow for other
 # resampling filters and encoders. With less than `_LEAST_MARGIN`, it does not count as enough.
 _MARGIN, _LEAST_MARGIN = 2.0, 1.0
@@ -54,7 +55,10 @@ class Outcome(NamedTuple):
 def zoom_for_copy(shape: tuple[int, ...], smallest: int) -> int:
     """Return the zoom that suits a copy whose longer side has `smallest` pixels."""
     period = Format2.PERIOD * min(smallest / max(shape[:2]), 1)
-    return min(zooms_for(*shape[:2]), key=lambda zoom: abs(math.log(zoom * period / _BEST_PERIOD)))
+    usual, *coarser = zooms_for(*shape[:2])
+    if usual * period >= _LEAST_USUAL_PERIOD:
+        return usual
+    return min(coarser, key=lambda zoom: abs(math.log(zoom * period / _BEST_PERIOD)), default=usual)
 
 
 def write_for_copy(

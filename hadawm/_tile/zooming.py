@@ -13,7 +13,9 @@ MAX_ZOOM = 64
 
 _TILED_SIDE = 800
 _LEAST_SIDE = 264
-_COARSENINGS = 2, 4
+# A coarser tile may have these multiples of the usual zoom, if the cover's shorter side still has
+# so many of the tile's pixels. That is about two periods, so that half of it holds a whole tile.
+_COARSENINGS, _LEAST_COARSE_SIDE = (2, 3, 4), 176
 
 
 def zoom_for(height: int, width: int) -> int:
@@ -28,7 +30,7 @@ def zooms_for(height: int, width: int) -> list[int]:
     They are few, since a cover is checked for an earlier mark at each of them.
     """
     usual = zoom_for(height, width)
-    most = min(2 * min(height, width) // _LEAST_SIDE, MAX_ZOOM)
+    most = min(min(height, width) // _LEAST_COARSE_SIDE, MAX_ZOOM)
     return [usual, *(usual * times for times in _COARSENINGS if usual * times <= most)]
 
 

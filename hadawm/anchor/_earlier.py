@@ -7,7 +7,6 @@ one grid of blocks, and with its two layers combined into one.
 
 from __future__ import annotations
 
-import functools
 import itertools
 import math
 
@@ -20,7 +19,7 @@ from hadawm._tile.read.pose import candidates
 from hadawm._tile.read.pose.candidates import Support
 from hadawm._tile.read.pose.channels import Channel
 from hadawm._tile.read.regions import Region
-from hadawm._tile.read.search import Reading, Search, Settings, Stage, Strategy
+from hadawm._tile.read.search import Reading, Search, Settings, Strategy
 from hadawm._tile.read.whitening import BLOCK, USUAL_STEP, Whitened
 from hadawm.anchor import _finding, _repeats, _thresholds
 from hadawm.anchor._format import Anchor
@@ -33,9 +32,9 @@ def moved_anchor(cover: Image, white: float, anchor: Anchor) -> Anchor | None:
     """Return an anchor of the same key that would restore `cover` to any other picture."""
     is_rough = pixels.has_colour(cover) and math.prod(anchor.shape) > _thresholds.ROUGH_AREA
     reader = _Reader(is_rough)
-    upright = Stage("upright", scales.as_marked_in_sections, reader.upright)
-    lattice = Stage("lattice", scales.uncut, reader.lattice)
-    strategy = Strategy((upright, lattice), _STEPS)
+    upright = stages.UPRIGHT._replace(read=reader.upright)
+    lattice = stages.LATTICE._replace(read=reader.lattice)
+    strategy = Strategy((stages.GRID, upright, lattice), _STEPS)
     search = Search(Settings(Region.whole(cover, white), [anchor.key], strategy))
     reading = search.first_reading()
     if reading is None or _repeats.is_in_place(cover, white, anchor):
@@ -47,11 +46,11 @@ def moved_anchor(cover: Image, white: float, anchor: Anchor) -> Anchor | None:
 
 
 class _Reader:
-    """The two stages of the search. They read each plane as if it were a picture's luma."""
+    """Quicker readers for two stages. They take each plane as if it were a picture's luma."""
 
     def __init__(self, is_rough: bool) -> None:
         self._is_rough = is_rough
-        self._planes = functools.cache(self._whiten)
+        self._known: dict[Region, list[Whitened]] = {}
 
     def upright(self, search: Search, region: Region) -> Reading | None:
         """Read a cover that was cropped, mirrored or turned by quarters."""
@@ -73,10 +72,13 @@ class _Reader:
                     return reading
         return None
 
-    def _whiten(self, region: Region) -> list[Whitened]:
-        """Return both layers combined and, unless the search is rough, luma alone."""
-        whitened = region.whiten(step=BLOCK if self._is_rough else USUAL_STEP)
-        if len(whitened) == 1:
-            return [whitened]
-        both = Channel.BOTH.of_picture(whitened)[None]
-        return [both] if self._is_rough else [both, whitened[:1]]
+    def _planes(self, region: Region) -> list[Whitened]:
+        """Return the whitened layers combined into one and, unless the search is rough, luma."""
+        if region not in self._known:
+            whitened = region.whiten(step=BLOCK if self._is_rough else USUAL_STEP)
+            planes = [whitened[:1]]
+            if len(whitened) == 2:
+                both = Channel.BOTH.of_picture(whitened)[None]
+                planes = [both] if self._is_rough else [both, *planes]
+            self._known[region] = planes
+        return self._known[region]

@@ -57,7 +57,7 @@ def align(search: Search, reading: Reading) -> Found | None:
     region, track = locating.widen(reading.region, reading.track)
     whitened = search.whitened(region)
     unbent, everywhere = Track.start(track.pose, track.weights), np.ones_like(track.weights)
-    # The whole tile gives a far sharper match than its pilots do, so one settled step is proof.
+    # The whole tile gives a far sharper match than its pilots do, so one settled step will do.
     track, template, survey = tracking.follow(
         whitened, unbent, anchor.tile, 0, everywhere, bends=False, patience=1
     )

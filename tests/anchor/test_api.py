@@ -262,6 +262,12 @@ def test_a_crop_of_a_checkerboard_keeps_its_anchor(shape, square):
 
 
 @compiled
+def test_a_crop_of_a_checkerboard_is_refused_like_any_other():
+    with pytest.raises(ValueError, match="copy of a picture of 300×400"):
+        embed(embed(checkerboard((300, 400), 8), SECRET)[61:, 102:], SECRET)
+
+
+@compiled
 def test_a_checkerboard_that_hides_the_anchor_once_it_has_moved_gets_a_warning():
     with pytest.warns(UserWarning, match="too small or too noisy"):
         marked = embed(checkerboard((200, 200), 8), SECRET)

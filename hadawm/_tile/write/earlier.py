@@ -21,9 +21,9 @@ from hadawm._tile.write.marking import Canvas
 _SMALL_PIXELS = 70_000
 _STRIP_ROWS = 8 * BLOCK
 # The full reader runs only if the secret's pilots correlate this well with the cover, in standard
-# deviations of chance. About one unmarked cover in 60 does.
+# deviations of chance. By chance, a key reaches it at one zoom in about one cover in 90.
 _LEAST_MATCH = 3.0
-# The harmonics in which a harmonic tile is strong.
+# The harmonics in which a `HarmonicLayout` is strong.
 _BAND = (RADIUS > 4) & (RADIUS < 20) & (DOWN != 0) & (ACROSS != 0)
 # A cover holds a tile only if its two halves agree this well, in standard deviations of chance.
 # Unmarked photographs and screenshots stay below 4.

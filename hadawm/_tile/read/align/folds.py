@@ -23,8 +23,8 @@ _RINGS = np.array(
 _SIDE = 64
 _COARSE = np.s_[np.r_[: _SIDE // 2, -_SIDE // 2 : 0], : _SIDE // 2 + 1]
 _SYMMETRIES = [np.diag([x, y])[::order] for order in (1, -1) for y in (1, -1) for x in (1, -1)]
-# Turning or mirroring a tile permutes its harmonics. For each symmetry, these are their flat
-# indices in the full spectrum, laid out as in a real FFT.
+# Turning or mirroring a tile permutes its harmonics. `_VIEWS` holds, for each symmetry, the flat
+# indices in the full spectrum of the harmonics that a real FFT of the moved tile would give.
 _FLIPS = np.arange(_SIDE), -np.arange(_SIDE) % _SIDE
 _MIRRORS = np.array([_SIDE * y[:, None] + x for y in _FLIPS for x in _FLIPS])
 _VIEWS = np.concatenate([_MIRRORS, _MIRRORS.swapaxes(1, 2)])[..., : _SIDE // 2 + 1].copy()
