@@ -125,6 +125,23 @@ def cover_kinds(sets):
         yield {"Covers": name, **visibility(covers, [each.image for each in marks]), **row}
 
 
+def refusals(sets):
+    """Yield a row for each move: in how many copies of each set the writer notices the anchor."""
+    marks = {name: mark(covers) for name, (covers, _) in sets.items()}
+    for label, case in CASES.items():
+        if not isinstance(case.move, Identity):
+            counts = {name: sum(_is_refused(each, case) for each in marks[name]) for name in marks}
+            yield {"Handling": label} | {n: f"{counts[n]} of {len(marks[n])}" for n in marks}
+
+
+def _is_refused(marked, case):
+    try:
+        anchor.embed(case(marked.image), marked.key._anchor_secret)
+    except ValueError as error:
+        return "has an anchor" in str(error)
+    return False
+
+
 def suites(covers):
     """Yield a row for each suite. The slow ones take every third cover."""
     marks = mark(covers)
@@ -217,7 +234,7 @@ def main():
     parser = common.parser(__doc__)
     parser.add_argument("--large", help="a folder of large photographs", type=Path)
     parser.add_argument("--screens", help="a folder of screenshots", type=Path)
-    names = "cases", "covers", "suites", "schemes", "false"
+    names = "cases", "covers", "refusals", "suites", "schemes", "false"
     parser.add_argument("--parts", nargs="+", choices=names, default=names)
     arguments = parser.parse_args()
     covers = list(common.load_images(arguments.images).values())
@@ -233,6 +250,7 @@ def main():
     parts = {
         "cases": cases(covers),
         "covers": cover_kinds(sets),
+        "refusals": refusals(sets),
         "suites": suites(covers),
         "schemes": schemes(covers[::2]),
         "false": false_alarms(covers),

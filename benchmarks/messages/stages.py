@@ -30,6 +30,11 @@ def mark(cover, number=0, **options):
     return hadawm.embed_message(cover, f"buyer {number:010}", SECRET, **options)
 
 
+def checkerboard():
+    """Return black and white squares of 8 pixels."""
+    return 255 * ((np.indices((256, 256)) // 8).sum(axis=0) % 2).astype(np.uint8)
+
+
 def copies(seed, cover, others):
     """Yield marked pictures, handled in each of the ways that some stage or step is for."""
 
@@ -52,6 +57,7 @@ def copies(seed, cover, others):
         (whole, attacks.get("phone-page")),
         (mark(attacks.Scale(4)(cover), psnr=36), attacks.Patch(300)),
         (mark(covers.text_page((800, 600), 16 + seed, "white", "black")), attacks.Gain(1.2)),
+        (mark(checkerboard(), seed), attacks.Patch(200)),
     ]
     for marked, attack in handling:
         yield attack(marked, rng=seed)

@@ -21,11 +21,11 @@ def reading(photo):
     key = hadawm.make_key(LOGO, scheme=hadawm.STDM(), anchor=True, rng=0)
     embed_logo = partial(hadawm.embed, cover, LOGO, key)
     embed_message = partial(hadawm.embed_message, cover, "order 4711", SECRET)
-    rows = {"Embed": (embed_logo, embed_message, None)}
+    rows = {"Embed": (embed_logo, embed_message, "≤ 4")}
     for work, attack, target in [
         ("Read, unmoved", attacks.Identity(), "≤ 3"),
         ("Read, unmoved, JPEG 75", attacks.JPEG(75), "≤ 3"),
-        ("Read, turned by 30°", attacks.Rotate(30), "≤ 5"),
+        ("Read, turned by 30°", attacks.Rotate(30), "≤ 2.2"),
     ]:
         logo = partial(hadawm.extract, attack(embed_logo()), key, soft=True)
         message = partial(hadawm.extract_message, attack(embed_message()), SECRET)

@@ -37,7 +37,7 @@ def measure(photo):
     seconds = common.race(contenders, rounds=15)
 
     for work, ours, theirs, library, target in [
-        ("Embed, and read it back", HADAWM.name, BLIND_WATERMARK.name, BLIND_WATERMARK, 100),
+        ("Embed, and read it back", HADAWM.name, BLIND_WATERMARK.name, BLIND_WATERMARK, 70),
         ("The same", HADAWM.name, DWT_DCT.name, DWT_DCT, None),
         ("Read, unmoved", "unchanged", "blind read", BLIND_WATERMARK, 300),
         ("Read, rotated by 30°", "rotated", "blind read", BLIND_WATERMARK, 20),

@@ -4,6 +4,6 @@ from hadawm._tile.harmonic import HarmonicLayout
 
 
 class Format2(HarmonicLayout):
-    """The harmonic tile as it stands, with a period of 90 pixels."""
+    """A harmonic tile with all of that class's constants, such as the period of 90 pixels."""
 
     VERSION, LABEL, CAPACITIES = 2, "message/2", (8, 16, 32, 64)

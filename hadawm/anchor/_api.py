@@ -20,6 +20,7 @@ from hadawm.anchor._margins import remove_margin
 from hadawm.anchor._resampling import resample
 from hadawm.anchor._writing import write
 
+# A logo's key checks its anchor's PSNR against these constants.
 __all__ = ["DEFAULT_PSNR", "LEAST_PSNR", "MOST_PSNR", "Restored", "embed", "restore"]
 
 DEFAULT_PSNR = 47.0

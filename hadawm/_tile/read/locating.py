@@ -59,10 +59,10 @@ def widen(region: Region, track: Track) -> tuple[Region, Track]:
     The margin is a whole number of cells, unless it ends at the image's edge. Less than one cell is
     not added, since that would only shift the blocks of the whitening.
     """
-    margin = thresholds.MASK_MARGIN * region.factor
+    margin, cell = thresholds.MASK_MARGIN * region.factor, CELL * region.factor
     rows, columns = (
         range(
-            max(span.start - margin, 0) if span.start >= CELL else span.start,
+            max(span.start - margin, 0) if span.start >= cell else span.start,
             min(span.stop + margin, side),
         )
         for span, side in zip((region.rows, region.columns), region.image.shape, strict=False)

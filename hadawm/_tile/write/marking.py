@@ -95,7 +95,7 @@ class Canvas:
         deviations = np.array([layer.std() for layer in tiles], np.float32)
         if tile.shape[2] < width:
             tiles = [np.tile(layer, -(-width // tile.shape[2])) for layer in tiles]
-        luma_tile, chroma_tile = map(kernel_input, tiles)
+        inputs = kernel_input(tiles[0]), kernel_input(tiles[1])
         # Lowering the mark on paper uses up some of the allowed error. A blank cover needs it all.
         drop, slope = np.float32(0 if masking.is_blank else _PAPER_DROP), np.float32(0)
         if (
@@ -108,17 +108,7 @@ class Canvas:
         def shape(start: int, stop: int) -> None:
             band = enlarge(weights, strength.CELL_SIDE, start, stop, width)
             luma, chroma = layers[0, start:stop], layers[-1, start:stop]
-            _modulate(
-                luma,
-                chroma,
-                start,
-                luma_tile,
-                chroma_tile,
-                deviations,
-                band,
-                drop,
-                np.float32(slope),
-            )
+            _modulate(luma, chroma, start, inputs, deviations, band, drop, np.float32(slope))
             if count == 2 and masking.tint is not None:
                 chroma *= enlarge(masking.tint, strength.CELL_SIDE, start, stop, width)
 
@@ -139,15 +129,18 @@ def _modulate(
     luma: Plane,
     chroma: Plane,
     start: int,
-    luma_tile: Plane,
-    chroma_tile: Plane,
+    tiles: tuple[Plane, Plane],
     deviations: Plane,
     weights: Plane,
     drop: np.float32,
     slope: np.float32,
 ) -> None:
-    """Replace a band of both layers by the weighted tile. In gray, the two are one array."""
+    """Replace a band of both layers by the weighted tiles. In gray, the two are one array.
+
+    Each tile is scaled to a deviation of 1 here, which spares a copy of an anchor's large pattern.
+    """
     zero, one = np.float32(0), np.float32(1)
+    luma_tile, chroma_tile = tiles
     luma_deviation, chroma_deviation = deviations[0], deviations[1]
     for y in range(len(luma)):
         row = (start + y) % len(luma_tile)
