@@ -5,6 +5,7 @@ import csv
 import os
 import platform
 import time
+import warnings
 from importlib.metadata import version
 from itertools import compress
 from pathlib import Path
@@ -132,6 +133,11 @@ def _time(function, calls):
     for _ in range(calls):
         function()
     return (time.perf_counter() - start) / calls
+
+
+def expect_warning(words):
+    """Hide a warning that a benchmark provokes on purpose."""
+    warnings.filterwarnings("ignore", f".*{words}")
 
 
 def require(condition, claim):

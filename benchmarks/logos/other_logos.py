@@ -1,6 +1,7 @@
 """Both mistakes of `verify` under one key: accepting another logo, and refusing the true one."""
 
-from collections import Counter
+import itertools
+from collections import Counter, defaultdict
 
 import numpy as np
 
@@ -8,7 +9,8 @@ import hadawm
 from benchmarks import common
 from hadawm import attacks
 
-SCHEMES = {"STDM": hadawm.STDM(), "QIM": hadawm.QIM(), "The paper's rule": hadawm.Ordering()}
+LATTICES = {"Stretched STDM": hadawm.STDM(stretch=True), "STDM": hadawm.STDM(), "QIM": hadawm.QIM()}
+SCHEMES = LATTICES | {"The paper's rule": hadawm.Ordering()}
 TEXTS = "ACME", "ZETA", "ORBIT", "0042", "0043", "ACNE"
 LOGOS = {text: hadawm.io.text_watermark(text, shape=(64, 64)) for text in TEXTS}
 DAMAGE = [
@@ -20,6 +22,47 @@ DAMAGE = [
 BANDS = {"under 1%": 0.01, "1 to 10%": 0.1, "10 to 20%": 0.2, "20 to 30%": 0.3, "over 30%": 1}
 PAIRS = {"Other text": ("ACME", "ZETA"), "One letter differs": ("ACME", "ACNE")}
 PAIRS["One digit differs"] = "0042", "0043"
+
+# The orders whose text differs from 4711 in one or two bits are the hardest to refuse.
+ORDERS = 4710, 4712, 4713, 4715, 4701, 4731, 4751, 4611, 4700
+NOISE = [attacks.Noise(sigma) for sigma in (3, 8, 20)] + [attacks.SaltPepper(0.01)]
+COMPRESSION = [attacks.JPEG(quality) for quality in (90, 75, 50, 30)] + [attacks.WebP(75)]
+EDITED_SIDE = 0.08  # of the picture's
+
+
+def order(number):
+    return np.unpackbits(np.frombuffer(f"order {number}".encode(), np.uint8))
+
+
+def one_pixel_changed(logo, rng):
+    return logo ^ (np.arange(logo.size) == rng.integers(logo.size)).reshape(logo.shape)
+
+
+def edited(image, rng):
+    """Return a picture in which one small square is replaced by a neighbouring one."""
+    side, result = round(EDITED_SIDE * min(image.shape[:2])), image.copy()
+    top, left = (rng.integers(length - 2 * side) for length in image.shape[:2])
+    result[top : top + side, left : left + side] = image[top + side :, left + side :][:side, :side]
+    return result
+
+
+def near_misses(photos, rounds, rng):
+    """Yield a row of both mistakes for strings and for logos, under the schemes with a lattice."""
+    for label, true in [("“order 4711”, 80 bits", order(4711)), ("A logo, 64×64", LOGOS["ACME"])]:
+        counts = defaultdict(list)
+        for photo, scheme in itertools.product(photos * rounds, LATTICES.values()):
+            key = hadawm.make_key(true, scheme=scheme, permutation="random", rng=rng)
+            marked = hadawm.embed(photo, true, key)
+            others = [one_pixel_changed(true, rng)] if true.ndim == 2 else list(map(order, ORDERS))
+            for title, image in [("unaltered", marked), ("JPEG 90", attacks.JPEG(90)(marked))]:
+                accepted = [hadawm.verify(image, other, key).present for other in others]
+                counts[f"Another is accepted: {title}"] += accepted
+            copies = {"noise or compression": [a(marked, rng=rng) for a in NOISE + COMPRESSION]}
+            copies["a local edit"] = [edited(marked, rng)]
+            for title, images in copies.items():
+                refused = [hadawm.verify(image, true, key).other_logo for image in images]
+                counts[f"The true one is refused: {title}"] += refused
+        yield {"Watermark": label} | {k: f"{sum(v)} of {len(v):,}" for k, v in counts.items()}
 
 
 def trials(photos, keys, rng):
@@ -48,9 +91,13 @@ def trials(photos, keys, rng):
 
 def main():
     parser = common.parser(__doc__)
-    parser.add_argument("--keys", type=int, default=150, help="keys for each scheme")
+    parser.add_argument("--keys", type=int, default=60, help="keys for each scheme")
+    parser.add_argument("--rounds", type=int, default=6, help="keys for each cover's near misses")
     arguments = parser.parse_args()
+    common.expect_warning("blocks of only 4 pixels")
     images = common.load_images(arguments.images, common.GRAY_SAMPLES)
+    rows = list(near_misses(list(images.values()), arguments.rounds, np.random.default_rng(0)))
+    common.report("Near misses", rows, arguments.out / "other-logos-near.csv")
     photos = [common.square(image) for image in images.values()]
     accepted, refused = trials(photos, arguments.keys, np.random.default_rng(0))
     sizes = {label: np.sum(LOGOS[a] != LOGOS[b]) for label, (a, b) in PAIRS.items()}

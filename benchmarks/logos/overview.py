@@ -13,7 +13,7 @@ OUT_OF_VIEW = 0.3  # the gray of a bit whose block the copy does not show
 def main():
     out = common.parser(__doc__, images=False).parse_args().out
     cover, logo = common.square(data.coffee(), mode="RGB"), hadawm.data.stop()
-    key = hadawm.make_key(logo, scheme=hadawm.STDM(), anchor=True, rng=0)
+    key = hadawm.make_key(logo, scheme=hadawm.STDM(stretch=True), anchor=True, rng=0)
     marked = hadawm.embed(cover, logo, key)
     copy = (attacks.Rotate(15) + attacks.Crop(0.8) + attacks.JPEG(75))(marked, rng=0)
     soft = hadawm.extract(copy, key, soft=True)

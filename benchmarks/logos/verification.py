@@ -1,6 +1,5 @@
 """How often `verify` raises a false alarm, on unmarked and wrongly keyed images."""
 
-import warnings
 from collections import defaultdict
 
 import numpy as np
@@ -12,7 +11,8 @@ from benchmarks import common
 
 ALPHAS = (0.1, 0.01, 0.001)
 KINDS = ("ga", "optimal", "random", "identity", "a shift")
-NAMES = {"Ordering": "The paper's rule", "QIM": "QIM", "STDM": "STDM"}
+SCHEMES = {"The paper's rule": hadawm.Ordering(), "QIM": hadawm.QIM(), "STDM": hadawm.STDM()}
+SCHEMES["Stretched STDM"] = hadawm.STDM(stretch=True)
 
 
 def null_p_values(photos, *, keys, rng):
@@ -20,7 +20,7 @@ def null_p_values(photos, *, keys, rng):
     rng = np.random.default_rng(rng)
     groups = defaultdict(list)
     for logo in common.LOGOS.values():
-        for scheme in (hadawm.Ordering(), hadawm.QIM(), hadawm.STDM()):
+        for label, scheme in SCHEMES.items():
             for _ in range(keys):
                 images = dict(_unmarked(photos, logo, rng))
                 for kind in ("ga", "optimal", "random"):
@@ -32,7 +32,7 @@ def null_p_values(photos, *, keys, rng):
                     key = hadawm.make_key(logo, scheme=scheme, permutation=permutation, rng=rng)
                     for name, image in images.items():
                         p_value = hadawm.verify(image, logo, key).p_value
-                        groups[NAMES[type(scheme).__name__], kind, name].append(p_value)
+                        groups[label, kind, name].append(p_value)
     return groups
 
 
@@ -64,15 +64,15 @@ def _chance_of_excess(p_values):
 
 def main():
     parser = common.parser(__doc__)
-    parser.add_argument("--keys", type=int, default=60, help="keys of each sort; 330 pairs each")
+    parser.add_argument("--keys", type=int, default=20, help="keys of each sort; 440 pairs each")
     arguments = parser.parse_args()
-    warnings.filterwarnings("ignore", ".*a cautious one")  # Such keys are counted on purpose.
+    common.expect_warning("a cautious one")
     images = common.load_images(arguments.images, common.GRAY_SAMPLES)
     photos = [common.square(image) for image in images.values()]
     groups = null_p_values(photos, keys=arguments.keys, rng=0)
     pooled = defaultdict(list)
     for (scheme, kind, _), p_values in groups.items():
-        pooled[f"{scheme}, {kind}"] += p_values
+        pooled[scheme if SCHEMES[scheme].dithered else f"{scheme}, {kind}"] += p_values
     pooled["All"] = [p for p_values in groups.values() for p in p_values]
     worst = sorted(groups, key=lambda group: _chance_of_excess(groups[group]))[:5]
     cells = [_row(", ".join(group), groups[group]) for group in worst]

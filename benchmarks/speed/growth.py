@@ -43,7 +43,8 @@ def measure(photo):
 def _cases(cover):
     """Yield a name, a function of an image, and the image that it is timed on."""
     logo = hadawm.data.stop()
-    for name, scheme in [("the paper's rule", hadawm.Ordering()), ("QIM", hadawm.QIM())]:
+    schemes = {"the paper's rule": hadawm.Ordering(), "stretched": hadawm.STDM(stretch=True)}
+    for name, scheme in schemes.items():
         key = hadawm.make_key(logo, scheme=scheme, rng=0)
         marked = hadawm.embed(cover, logo, key)
         common.require(np.array_equal(hadawm.extract(marked, key), logo), "the logo must read back")

@@ -5,9 +5,11 @@ from PIL import Image
 from threadpoolctl import threadpool_limits
 
 from benchmarks import common
-from benchmarks.speed import growth, logos, messages
+from benchmarks.speed import growth, logos, messages, stretch
 
 PARTS = {
+    "stretch": ("The stretched logo, against other libraries", stretch.measure),
+    "tracing": ("Tracing, against one verify", stretch.tracing),
     "logos": ("Logos, against a copy of the image", logos.against_a_copy),
     "numpy": ("The paper's rule, against NumPy", logos.against_numpy),
     "covers": ("Other covers of 3072×3072", logos.other_covers),

@@ -5,6 +5,7 @@ bit. In a picture that was not marked with this secret, the angles are uniform a
 chance that the votes add up to t or more is then at most ``exp(−t² / Σw²)``, by Chernoff's bound.
 """
 
+import math
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -13,9 +14,9 @@ from hadawm._logo import significance
 from hadawm._logo.grid import onto_grid
 from hadawm._logo.suspect import Readout, Suspect
 from hadawm._schemes.base import Bits
-from hadawm._schemes.compiled.decoding import Dither, LatticeCoder
+from hadawm._schemes.compiled.decoding import LatticeCoder
 from hadawm._schemes.compiled.kernels import Sums
-from hadawm._schemes.compiled.scanning import Peak, Scanner
+from hadawm._schemes.compiled.scanning import Peak, Scanner, Weights
 from hadawm._schemes.layout import Frame
 
 
@@ -25,7 +26,7 @@ class _Ballot(NamedTuple):
     frame: Frame
     views: Sums
     scanner: Scanner
-    weights: Dither  # 0 for a cell that is spare or out of view
+    weights: Weights  # 0 for a cell that is spare or out of view
     energy: float
 
 
@@ -67,7 +68,7 @@ class Correlator:
 
     def _best(self, secret: bytes) -> tuple[float, _Ballot, Peak]:
         """Return the largest t² / Σw², and where it was found."""
-        flipped, dither = self._coder.scheme._draw(secret, self._coder.shape)
-        peaks = ((each, each.scanner.best(flipped, dither, each.weights)) for each in self._ballots)
+        words = self._coder.scheme._words(secret, math.prod(self._coder.shape))
+        peaks = ((each, each.scanner.best(words, each.weights)) for each in self._ballots)
         scored = ((max(peak.score, 0) ** 2 / each.energy, each, peak) for each, peak in peaks)
         return max(scored, key=lambda each: each[0])

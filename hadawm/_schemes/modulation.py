@@ -6,7 +6,7 @@ phases stand for bit 0, and those halfway between them for bit 1.
 
 import math
 from abc import abstractmethod
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,9 @@ from numpy.typing import NDArray
 from hadawm._base import keystream
 from hadawm._schemes.base import Bits, Coefficients, Scheme
 
+Words: TypeAlias = NDArray[np.uint16]
+
+DITHERS = 2**15  # the number of different ones
 # The least step, in units of the pattern's largest entry. One gray level in one pixel then moves a
 # block by at most an eighth of a step, so that whole levels can always come near a point.
 LEAST_STEP = 8
@@ -57,11 +60,14 @@ class DitherModulation(Scheme):
     def _label(self) -> str:
         """Return the name of the keyed stream of flips and dithers. It is part of the format."""
 
+    def _words(self, secret: bytes, count: int) -> Words:
+        """Return each block's keyed word. Its lowest bit is the flip, and the rest the dither."""
+        return np.frombuffer(keystream.stream(secret, self._label(), 2 * count), "<u2").astype("u2")
+
     def _draw(self, secret: bytes, shape: tuple[int, ...]) -> tuple[Bits, NDArray[np.float32]]:
         """Return whether each block's pattern is flipped, and its dither in steps."""
-        stream = keystream.stream(secret, self._label(), 2 * math.prod(shape))
-        numbers = np.frombuffer(stream, "<u2").reshape(shape)
-        return numbers & 1 == 1, (numbers >> 1) * np.float32(2**-15)
+        words = self._words(secret, math.prod(shape)).reshape(shape)
+        return words & 1 == 1, (words >> 1) / np.float32(DITHERS)
 
     def _repairs(self) -> bool:
         return True

@@ -23,7 +23,7 @@ from hadawm._schemes.compiled.decoding import (
     fit_gain,
 )
 from hadawm._schemes.compiled.kernels import Band, Pattern, Sums, project, scratch, shift
-from hadawm._schemes.compiled.speckles import has_specks
+from hadawm._schemes.compiled.speckles import MANY_SPECKS, speck_share
 from hadawm._schemes.compiled.stencil import Stencil
 from hadawm._schemes.layout import Frame, Layout
 from hadawm._schemes.modulation import LEAST_STEP, SLACK
@@ -75,7 +75,8 @@ class BlockCoder(LatticeCoder):
     def views(self, frame: Frame) -> Iterator[Sums]:
         """Yield the sums of the frame as it is and, if it has specks, without them."""
         (stencil, _), plain = self._prepare(frame.layout), np.zeros(self.shape, np.int8)
-        for clean in (False, True) if has_specks(frame.image, frame.layout.white) else (False,):
+        has_specks = speck_share(frame.image, frame.layout.white) > MANY_SPECKS
+        for clean in (False, True) if has_specks else (False,):
             yield np.array([stencil.read(frame.image, f, 1, clean=clean) for f in (plain, ~plain)])
 
     def step_range(self, layout: Layout) -> tuple[float, float]:

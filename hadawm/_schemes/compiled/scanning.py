@@ -10,13 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hadawm._base.jit import kernel
-from hadawm._schemes.compiled.decoding import Dither
 from hadawm._schemes.compiled.kernels import Sums
+from hadawm._schemes.modulation import DITHERS, Words
 
 Phasors: TypeAlias = NDArray[np.complex64]
+Weights: TypeAlias = NDArray[np.float32]
 
-_BINS = 2048
-_BINS_PER_STEP = 4  # at the least step, where rounding the sums to bins costs a tenth of the score
+_BINS = 1024
+_BINS_PER_STEP = 3  # at the least step, where rounding the sums to bins costs a sixth of the score
+_ANGLES = 1024  # a dither is rounded down to one of so many
+_PHASORS = np.exp(2j * np.pi * np.arange(_ANGLES) / _ANGLES).astype(np.complex64)
 
 
 class Peak(NamedTuple):
@@ -31,7 +34,8 @@ class Scanner:
     """Several views of the same blocks, ready to be scored under any flips and dithers.
 
     `views` has the shape (views, 2, blocks), with each block's plain and flipped sum. The steps
-    lie between `least` and `most`, with either sign.
+    lie between `least` and `most`, with either sign. A `harmonic` of 2 doubles every angle, so that
+    the points of both bits score alike.
 
     Attributes
     ----------
@@ -39,22 +43,19 @@ class Scanner:
         The number of scores that `best` chooses from.
     """
 
-    def __init__(self, views: Sums, least: float, most: float) -> None:
-        self._period = _BINS * least / _BINS_PER_STEP
-        bins = np.rint(views * (_BINS_PER_STEP / least)).astype(np.int64) % _BINS
-        self._bins = np.ascontiguousarray(bins.transpose(2, 1, 0), np.uint16)
-        self._lowest = max(1, int(self._period / most))
-        self._highest = _BINS // _BINS_PER_STEP
+    def __init__(self, views: Sums, least: float, most: float, harmonic: int = 1) -> None:
+        self._harmonic, self._period = harmonic, harmonic * _BINS * least / _BINS_PER_STEP
+        bins = np.rint(views * (harmonic * _BINS_PER_STEP / least)).astype(np.int64)
+        self._bins = np.ascontiguousarray(bins.T % (harmonic * _BINS), np.uint16)
+        self._lowest, self._highest = max(1, int(self._period / most)), int(self._period / least)
         self.trials = len(views) * 2 * (self._highest - self._lowest + 1)
 
-    def best(self, flipped: NDArray[np.bool_], dither: Dither, weights: Dither | float) -> Peak:
-        """Return the view and the step with the highest score."""
+    def best(self, words: Words, weights: Weights) -> Peak:
+        """Return the view and the step with the highest score, for each block's keyed word."""
         from scipy import fft
 
-        angles = np.float32(2 * np.pi) * dither.ravel()
-        histograms = np.zeros((self._bins.shape[2], _BINS), np.complex64)
-        cosines, sines = weights * np.cos(angles), weights * np.sin(angles)
-        _gather(self._bins, flipped.ravel(), cosines, sines, histograms)
+        histograms = np.zeros((self._bins.shape[2], self._harmonic * _BINS), np.complex64)
+        _gather(self._bins, words, weights, self._harmonic, histograms)
         spectra = fft.fft(histograms, overwrite_x=True)
         score, view, frequency = _highest(spectra, self._lowest, self._highest)
         return Peak(score, view, self._period / frequency)
@@ -62,14 +63,13 @@ class Scanner:
 
 @kernel
 def _gather(
-    bins: NDArray[np.uint16],
-    flipped: NDArray[np.bool_],
-    cosines: Dither,
-    sines: Dither,
-    histograms: Phasors,
+    bins: NDArray[np.uint16], words: Words, weights: Weights, harmonic: int, histograms: Phasors
 ) -> None:
+    """Add each block's weight, turned by its dither, to its sum's bin in each view."""
     for block in range(len(bins)):
-        phasor, flip = np.complex64(complex(cosines[block], sines[block])), np.uintp(flipped[block])
+        flip, dither = np.uintp(words[block] & 1), np.int64(words[block] >> 1)
+        angle = np.uintp(harmonic * dither // (DITHERS // _ANGLES) % _ANGLES)
+        phasor = np.complex64(weights[block] * _PHASORS[angle])
         for view in range(len(histograms)):
             histograms[view, bins[block, flip, view]] += phasor
 

@@ -8,8 +8,10 @@ from hadawm._base.pixel_rows import pixel_rows
 
 _NEAR = 1 / 8  # a neighbour within this share of the range counts as similar to a pixel
 _MOST_ALIKE = 2  # the most similar values in the 3×3 window of an impulse, its own included
-_SAMPLED_STRIPS, _STRIP_HEIGHT = 8, 6  # the lines in which `has_specks` looks
-_FEW_SPECKS = 1e-4  # the share of values below which specks cost too few bits to matter
+_SAMPLED_STRIPS, _STRIP_HEIGHT = 8, 6  # the lines in which `speck_share` looks
+# Shares of an image's values. Specks cost a bit here and there from the first on, and from the
+# second on they weaken the evidence of a whole mark.
+FEW_SPECKS, MANY_SPECKS = 1e-4, 3e-3
 
 
 def without_specks(image: Image, white: float) -> Image:
@@ -18,12 +20,12 @@ def without_specks(image: Image, white: float) -> Image:
     return pixel_rows(despeckle(pixels, white))
 
 
-def has_specks(image: Image, white: float) -> bool:
-    """Tell, from a few strips of an image, whether it is worth reading it without its specks."""
+def speck_share(image: Image, white: float) -> float:
+    """Return the share of an image's values that are specks, as a few strips of it show."""
     tops = np.linspace(0, max(0, len(image) - _STRIP_HEIGHT), _SAMPLED_STRIPS).astype(int)
     strips = [image[top : top + _STRIP_HEIGHT] for top in tops]
     changes = [abs(without_specks(each, white) - 1.0 * pixel_rows(each)) for each in strips]
-    return bool(np.mean(np.array(changes) > _NEAR * white) > _FEW_SPECKS)
+    return float(np.mean(np.array(changes) > _NEAR * white))
 
 
 @kernel

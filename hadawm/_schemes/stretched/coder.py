@@ -22,7 +22,7 @@ from hadawm._schemes.compiled.decoding import (
 )
 from hadawm._schemes.compiled.kernels import Sums
 from hadawm._schemes.compiled.scanning import Scanner
-from hadawm._schemes.compiled.speckles import has_specks
+from hadawm._schemes.compiled.speckles import FEW_SPECKS, MANY_SPECKS, speck_share
 from hadawm._schemes.layout import Frame, Layout
 from hadawm._schemes.modulation import STRAY
 from hadawm._schemes.stretched import strength
@@ -35,8 +35,9 @@ from hadawm._schemes.stretched.writing import Writer
 # Scores, in standard deviations above chance. The first ends the search among the orientations, and
 # a few bits need the second to be read as anything but upright.
 _CERTAIN, _PROBABLE = 8.0, 4.5
-# With fewer pixels than this for each reduced value, a single speck can change a bit.
-_SPECK_PROOF = 32
+# With fewer pixels than this for each reduced value, a single speck can change a bit. So a small
+# share of stray blocks may come from specks that are too few for `speck_share` to meet.
+_SPECK_PROOF, _FEW_STRAYS = 32, 0.03
 # A sum of fewer steps than this is mostly the mark's own, on a smooth area. Compression fades such
 # sums more than the picture's detail, so they get a gain of their own.
 _MARK_ALONE = 0.6
@@ -75,7 +76,8 @@ class StretchedCoder(StretchedBlocks, LatticeCoder):
             np.zeros(self.shape, np.int8),
             carriers_of(self.scheme, frame.layout.order),
         )
-        for clean in (False, True) if has_specks(frame.image, frame.layout.white) else (False,):
+        has_specks = speck_share(frame.image, frame.layout.white) > MANY_SPECKS
+        for clean in (False, True) if has_specks else (False,):
             for reduced in _orientations(frame, 1, clean):
                 yield np.array([project(reduced, carriers, flips) for flips in (plain, ~plain)])
 
@@ -91,7 +93,7 @@ class StretchedCoder(StretchedBlocks, LatticeCoder):
         if step := _unaltered_step(frame.seen(sums), frame.seen(dither), allowed):
             return Decoded(decide(sums, dither, step)[0], sums, step)
         fit, speckled = self._fit(frame, itertools.chain([sums], orientations)), None
-        if _may_have_specks(frame, fit):
+        if _may_have_specks(frame, fit, dither):
             cleaned = self._fit(frame, self._sums(frame, workers, clean=True))
             if cleaned.score > fit.score:
                 fit, speckled = cleaned, self._unfaded(frame, fit)
@@ -105,15 +107,19 @@ class StretchedCoder(StretchedBlocks, LatticeCoder):
     def _fit(self, frame: Frame, orientations: Iterator[Sums]) -> _Fit:
         """Return the orientation and the step that fit the lattices best.
 
-        Sums and dithers are doubled, so that the points of both bits score alike. The choice then
-        does not depend on the watermark, which the p-value of `verify` relies on.
+        The points of both bits score alike. The choice then does not depend on the watermark, which
+        the p-value of `verify` relies on.
         """
         dither, (least, most) = frame.seen(self._drawn[1]), self.step_range(frame.layout)
-        unflipped, deviation = np.zeros(dither.shape, np.bool_), math.sqrt(max(dither.size, 1) / 2)
+        words = frame.seen(
+            self.scheme._words(self.secret, math.prod(self.shape)).reshape(self.shape)
+        )[0]
+        weights = np.full(words.size, math.sqrt(2 / max(words.size, 1)), np.float32)
         fits = []
         for sums in orientations:
-            peak = Scanner(2 * frame.seen(sums)[None], least, most).best(unflipped, 2 * dither, 1.0)
-            fits.append(_Fit(peak.score / deviation, sums, peak.step))
+            view = np.stack([frame.seen(sums)] * 2, axis=1)  # They have their flips already.
+            peak = Scanner(view, least, most, harmonic=2).best(words, weights)
+            fits.append(_Fit(peak.score, sums, peak.step))
             if fits[-1].score >= _CERTAIN:
                 break
         upright, best = fits[0], max(fits, key=lambda fit: fit.score)
@@ -137,12 +143,13 @@ class StretchedCoder(StretchedBlocks, LatticeCoder):
         return np.where(is_small, fit.sums / gain, fit.sums)
 
 
-def _may_have_specks(frame: Frame, fit: _Fit) -> bool:
+def _may_have_specks(frame: Frame, fit: _Fit, dither: Dither) -> bool:
     """Tell whether to read a frame again without its specks."""
     pixels_per_value = math.prod(frame.image.shape[:2]) / math.prod(reduced_shape(frame.layout))
-    if fit.score >= _CERTAIN and pixels_per_value < _SPECK_PROOF:
+    bits, strays = decide(frame.seen(fit.sums), frame.seen(dither), fit.step)
+    if 0 < strays < _FEW_STRAYS * bits.size and pixels_per_value < _SPECK_PROOF:
         return True
-    return has_specks(frame.image, frame.layout.white)
+    return speck_share(frame.image, frame.layout.white) > FEW_SPECKS
 
 
 def _orientations(frame: Frame, workers: int, clean: bool) -> Iterator[Plane]:

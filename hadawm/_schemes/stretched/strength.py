@@ -27,20 +27,12 @@ _ROUNDING_ERROR = 1 / 6  # the mean square that rounding at scattered thresholds
 
 # The default step at order 4, by the side of a cell in pixels, for a photograph of average texture.
 # Each leaves SSIMULACRA2 a little above 82.
-_DEFAULT_STEPS = {
-    4: 48,
-    4.4: 39.5,
-    5.6: 27.7,
-    7: 22,
-    8: 20.8,
-    8.5: 18,
-    12: 13.6,
-    16: 11.4,
-    24: 11.6,
-    40: 9,
-}
+_DEFAULT_STEPS = {4: 49, 4.4: 40.5, 5.6: 28.2, 7: 22, 8: 20.8, 8.5: 18, 12: 13, 16: 11, 28: 10.2}
 # The side of an oblong cell is a geometric mean in which the longer side has this weight.
 _LONGER_WEIGHT = 0.6
+# A thumbnail is bounded by its longer side, so that of a wide picture has thinner cells. From this
+# side on, the step grows by up to this factor as the cells' aspect grows between the two bounds.
+_LARGE_SIDE, _WIDE_FACTOR, _WIDE_ASPECTS = 20, 1.12, (1.5, 2.0)
 # A block hides a change in proportion to its variance plus `_FLAT_VARIANCE`, as in SSIM. The step
 # follows the harmonic mean of that over the picture, relative to an average photograph's.
 _FLAT_VARIANCE, _USUAL_MASKING, _MASKING_POWER, _MOST_MASKING = 40.0, 76.0, 0.25, 250.0
@@ -105,6 +97,8 @@ def _default_step(layout: Layout, canvas: Canvas) -> float:
     step *= (
         min(_masking(canvas.reduced, layout), _MOST_MASKING) / _USUAL_MASKING
     ) ** _MASKING_POWER
+    if side >= _LARGE_SIDE:
+        step *= np.interp(longer / shorter, _WIDE_ASPECTS, (1, _WIDE_FACTOR))
     step *= _clipping_factor(canvas.cover, layout.white)
     return float(step * layout.order / STRETCHED_ORDER)
 
