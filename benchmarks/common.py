@@ -2,11 +2,8 @@
 
 import argparse
 import csv
-import os
-import platform
 import time
 import warnings
-from importlib.metadata import version
 from itertools import compress
 from pathlib import Path
 
@@ -14,6 +11,8 @@ import numpy as np
 from PIL import Image
 
 import hadawm
+from benchmarks import provenance
+from benchmarks.provenance import hardware as hardware
 
 GRAY_SAMPLES = ("camera", "astronaut", "brick", "moon")
 COLOUR_SAMPLES = ("astronaut", "coffee", "chelsea", "rocket")
@@ -36,11 +35,13 @@ def load_images(folder, samples=COLOUR_SAMPLES):
     if folder is None:
         from skimage import data
 
+        provenance.note_pictures(None, [])
         return {name: getattr(data, name)() for name in samples}
     suffixes = Image.registered_extensions()
     paths = sorted(path for path in folder.iterdir() if path.suffix.lower() in suffixes)
     if not paths:
         raise SystemExit(f"{folder} holds no image")
+    provenance.note_pictures(folder, paths)
     return {path.stem: hadawm.io.read_image(path) for path in paths}
 
 
@@ -75,6 +76,7 @@ def report(title, rows, path):
     with path.open("w", newline="", encoding="utf-8") as file:
         kept = [name != "Target" for name in columns]
         csv.writer(file, lineterminator="\n").writerows(compress(line, kept) for line in lines)
+    provenance.record(path)
 
 
 def _cell(value):
@@ -109,6 +111,7 @@ def save(figure, path):
     with Image.open(path) as picture:
         small = picture.convert("RGB").quantize(256, dither=Image.Dither.NONE)
     small.save(path, optimize=True)
+    provenance.record(path)
     print(f"wrote {path}")
 
 
@@ -144,18 +147,3 @@ def require(condition, claim):
     """Stop the benchmark unless a contender's result is right."""
     if not condition:
         raise SystemExit(f"not timed, since this check failed: {claim}")
-
-
-def hardware():
-    """Return one line on the processor and the library versions."""
-    from llvmlite.binding import get_host_cpu_name
-
-    info = Path("/proc/cpuinfo")
-    lines = info.read_text().splitlines() if info.exists() else []
-    models = [line.split(":")[1].strip() for line in lines if line.startswith("model name")]
-    model = models[0] if models else platform.processor()
-    libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "numba"))
-    return (
-        f"{model} ({get_host_cpu_name()}), {os.cpu_count()} cores, {platform.system()}, "
-        f"Python {platform.python_version()}, {libraries}"
-    )

@@ -17,7 +17,7 @@ if _typing.TYPE_CHECKING:
     from hadawm._message import Finding, Message, embed_message, extract_message, find_messages
     from hadawm._schemes import QIM, STDM, Ordering, Scheme
 
-__version__ = "0.1.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "QIM",

@@ -4,7 +4,7 @@ import numpy as np
 from skimage import data
 
 import hadawm
-from benchmarks import common
+from benchmarks import common, provenance
 from hadawm import attacks
 
 OUT_OF_VIEW = 0.3  # the gray of a bit whose block the copy does not show
@@ -28,6 +28,7 @@ def main():
         common.show(axis, picture, title)
     out.mkdir(parents=True, exist_ok=True)
     figure.savefig(out / "overview.jpg", dpi=130, pil_kwargs={"quality": 88})
+    provenance.record(out / "overview.jpg")
 
 
 if __name__ == "__main__":

@@ -57,7 +57,7 @@ class Marks:
         results = []
         for image, key in zip(self.images, self.keys, strict=True):
             copy = attack(image, rng=0)
-            if not (key.scheme.stretch or key.anchor):
+            if not (getattr(key.scheme, "stretch", False) or key.anchor):
                 size = image.shape[1::-1]
                 copy = np.asarray(Image.fromarray(copy).resize(size, Image.Resampling.LANCZOS))
             results.append(hadawm.verify(copy, LOGO, key))

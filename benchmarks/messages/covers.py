@@ -9,7 +9,7 @@ from PIL import Image, ImageDraw, ImageFont
 from skimage import data
 
 import hadawm
-from benchmarks import common
+from benchmarks import common, provenance
 from benchmarks.messages import trials
 from hadawm import attacks
 
@@ -110,6 +110,7 @@ def save_details(path):
         pair = cover, trials.carrier(0).embed(cover)
         columns.append(np.vstack([image[top : top + 110, left : left + 90] for image in pair]))
     Image.fromarray(np.hstack(columns).repeat(2, 0).repeat(2, 1)).save(path, optimize=True)
+    provenance.record(path)
     print(f"wrote {path}")
 
 
