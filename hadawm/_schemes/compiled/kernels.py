@@ -34,6 +34,21 @@ FRACTION_BITS = 7
 PRODUCT_BITS = 16
 
 
+class Packing(NamedTuple):
+    """An 8×8 pattern of 0 and ±2 whose lines fall into two sets of four equal ones.
+
+    A set is two adjacent lines, and two more below them. Its eight weights are the bytes of one
+    int64. Offsets count pixels in a flat band of the image.
+    """
+
+    lower_pair: int = 0  # the offset from a set's first line to its third
+    second_set: int = 0  # the offset from the block's first line to the second set's
+    first_weights: int = 0
+    first_flip: int = 0  # XOR with this gives the weights of a flipped block
+    second_weights: int = 0
+    second_flip: int = 0
+
+
 class Pattern(NamedTuple):
     """A sum of separable terms, laid out for the kernels. Each profile is padded with zeros.
 
@@ -47,7 +62,7 @@ class Pattern(NamedTuple):
     heights: NDArray[Any]  # (term, line)
     across: NDArray[Any]  # (term, flip, value along a line), the same for each colour
     rounding: NDArray[Any]  # for each line, the offset added before the fraction is dropped
-    packed: tuple[int, ...]  # two sets of four equal lines: see `weigh_four` and `stencil._pack`
+    packing: Packing  # all zeros unless the pixels are packed
     divisor: float  # the sum of the channels' weights in luma
     white: float
     is_float16: bool
@@ -78,15 +93,15 @@ def project(p: Pattern, pixels: Pixels, flips: Flips, row: int, work: Pixels, su
     """Put the dot products of one row of blocks in `sums`."""
     down, columns, width = p.down, flips.shape[1], pixels.shape[-1]
     if pixels.ndim == 3:
-        third, next_set, first, first_toggle, second, second_toggle = p.packed
+        packing = p.packing
         for start in range((columns + 7) // 8):
-            column = min(8 * start, columns - 8)  # the last vector may overlap the one before
+            column = min(8 * start, columns - 8)  # The last vector may overlap the one before.
             flip = cast(load(flips, row * columns + column), np.int64)
+            first = flip & packing.first_flip ^ packing.first_weights
+            second = flip & packing.second_flip ^ packing.second_weights
             at = row * p.cell_height * width + 8 * column
-            total = weigh_four(pixels, at, width, third, flip & first_toggle ^ first)
-            total = total + weigh_four(
-                pixels, at + next_set, width, third, flip & second_toggle ^ second
-            )
+            total = weigh_set(packing, pixels, at, first)
+            total = total + weigh_set(packing, pixels, at + packing.second_set, second)
             store(sums, column, vectors.sum_fours(total))
         return
     for term in range(len(down)):
@@ -147,13 +162,14 @@ def _add_products(keep: Any, total: Any, a: Four, b: Four) -> Any:
 
 
 @helper
-def weigh_four(pixels: Pixels, at: int, width: int, third: int, weights: Vector) -> Vector:
-    """Return the weighted sums of four lines of eight packed blocks, as partial sums in int16.
+def weigh_set(packing: Packing, pixels: Pixels, at: int, weights: Vector) -> Vector:
+    """Return the weighted sums of a set of lines in eight packed blocks, as int16 partial sums.
 
-    Two adjacent lines start at the flat index `at`, and two more at ``at + third``.
+    The set's first line starts at the flat index `at`.
     """
+    width, lower = pixels.shape[-1], at + packing.lower_pair
     a, b = load_bytes(pixels, at), load_bytes(pixels, at + width)
-    c, d = load_bytes(pixels, at + third), load_bytes(pixels, at + third + width)
+    c, d = load_bytes(pixels, lower), load_bytes(pixels, lower + width)
     upper = byte_products(a, weights) + byte_products(b, weights)
     total: Vector = upper + byte_products(c, weights) + byte_products(d, weights)
     return total

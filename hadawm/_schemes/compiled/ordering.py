@@ -11,14 +11,22 @@ from hadawm._base.images import Image
 from hadawm._base.jit import helper, kernel
 from hadawm._base.vectors import Vector, cast, load, load_bytes, repeat_byte, splat
 from hadawm._schemes.base import Bits, Coefficients
-from hadawm._schemes.compiled.kernels import Band, Pattern, project, scratch, shift, weigh_four
+from hadawm._schemes.compiled.kernels import (
+    Band,
+    Packing,
+    Pattern,
+    project,
+    scratch,
+    shift,
+    weigh_set,
+)
 from hadawm._schemes.compiled.stencil import Stencil
 from hadawm._schemes.layout import Frame, Layout
 from hadawm._schemes.literal import Coder, signed
 from hadawm._schemes.ordering import Ordering
 from hadawm.transforms._matrices import as_matrix
 
-_LOW_BITS = 0x0101010101010101
+_LOW_BITS = 0x0101010101010101  # the lowest bit of each byte in an int64
 _SUM_ERROR = 2.0**-40  # the rounding error of a sum under a real matrix, as a share of its range
 
 
@@ -60,7 +68,7 @@ def _prepare(layout: Layout, scheme: Ordering) -> tuple[Stencil, tuple[float, fl
     down, across = h[rows], h[columns] * [[1], [-1]]
     if rows[0] == rows[1]:  # One term will do, since this rule flips no block.
         down, across = down[:1], across.sum(0, keepdims=True)
-    stencil = Stencil(layout, down, across, 0.5, third=4 * is_papers)
+    stencil = Stencil(layout, down, across, rounding=0.5, lower_pair=4 if is_papers else None)
     b = min(scheme._b(n), 1e5) * (layout.white / 255)  # Any more clips every pixel that moves.
     tie = layout.binade * 2.0 ** (-46 if layout.depth == "d" else -25) * n**2
     if not stencil.is_signs:
@@ -106,50 +114,65 @@ def _mark(p: Pattern, band: Band, b: float, tie: float, repair: bool) -> bool:
 def _mark_packed(p: Pattern, band: Band, b: float, tie: float, repair: bool) -> bool:
     """Do what `_mark` does for packed 8×8 blocks, in one pass and eight blocks at a time.
 
-    Four lines of the pattern are equal, and the other four are their negative.
+    The pattern's second set of lines is the negative of its first. For one block, this is::
+
+        move = _move(sign * np.sum(block * pattern), 8, b, 0)  # sign is 1 for bit 1, else -1
+        marked = np.floor(block + sign * move * pattern / 2 + 0.5).clip(0, 255)
+        need = _need(np.sum(marked * pattern), bit, 255, 0)
     """
     pixels, out, bits, _, needs = band
-    (rows, columns), width, ones, wrong = bits.shape, out.shape[2], bits.view(np.int8), splat(0.0)
-    third, other, size = p.packed[0], p.packed[1], p.cell_height * width
-    weights = cast(load(ones, 0), np.int64) & 0 ^ p.packed[2]
-    # Bit 1 is set in a weight of 2 or −2, and bit 2 only in the latter.
-    used, falls = (p.packed[2] >> 1 & _LOW_BITS) * 255, (p.packed[2] >> 2 & _LOW_BITS) * 255
-    for at in range(out.size if out.size > 64 * bits.size else 0):
-        out.flat[at] = pixels.flat[at]  # for those outside the blocks
+    (rows, columns), row_size, packing = bits.shape, p.cell_height * out.shape[2], p.packing
+    weights = cast(splat(0.0), np.int64) ^ packing.first_weights
+    bit_bytes, all_needs = bits.view(np.int8), splat(0.0)
+    # Masks of whole bytes. Bit 1 is set in a weight of 2 or −2, and bit 2 only in −2.
+    is_weighted = (packing.first_weights >> 1 & _LOW_BITS) * 255
+    is_negative = (packing.first_weights >> 2 & _LOW_BITS) * 255
+    has_margins = out.size > 64 * bits.size
+    for at in range(out.size if has_margins else 0):
+        out.flat[at] = pixels.flat[at]
     for row in range(rows):
         for start in range((columns + 7) // 8):
-            column = min(8 * start, columns - 8)
-            at, one = row * size + 8 * column, load(ones, row * columns + column)
-            for line in range(8):
-                vectors.prefetch(pixels, (row + 1) * size + 512 * start + 64 * line)
-                vectors.prefetch(out, (row + 1) * size + 512 * start + 64 * line)
-            total = weigh_four(pixels, at, width, third, weights)
-            total = total - weigh_four(pixels, at + other, width, third, weights)
-            bit, loses = cast(one, np.float64), (cast(one, np.int64) * -1) ^ falls ^ -1
+            column = min(8 * start, columns - 8)  # The last vector may overlap the one before.
+            first = row * row_size + 8 * column
+            second = first + packing.second_set
+            for line in range(8):  # as many cache lines of the next row as these blocks fill
+                vectors.prefetch(pixels, (row + 1) * row_size + 512 * start + 64 * line)
+                vectors.prefetch(out, (row + 1) * row_size + 512 * start + 64 * line)
+            whole_bit = cast(load(bit_bytes, row * columns + column), np.int64)
+            bit = cast(load(bit_bytes, row * columns + column), np.float64)
+            total = weigh_set(packing, pixels, first, weights)
+            total = total - weigh_set(packing, pixels, second, weights)
             move = _move(vectors.sum_fours(total) * (bit + bit - 1), 8, b, 0.0)
-            up, down = _as_bytes(move + 0.5) & used, _as_bytes(vectors.ceil(move - 0.5)) & used
-            total = _change(band, at, third, up & (loses ^ -1), down & loses, weights)
-            total = total - _change(
-                band, at + other, third, up & loses, down & (loses ^ -1), weights
-            )
+            # Results are rounded half up, so a move of a half goes up, and does not go down.
+            up = _as_bytes(move + 0.5) & is_weighted
+            down = _as_bytes(vectors.ceil(move - 0.5)) & is_weighted
+            # In the first set, a 1 raises the pixels of positive weight, and a 0 the others.
+            rises = (whole_bit * -1) ^ is_negative
+            falls = rises ^ -1
+            total = _change_set(packing, band, first, up & rises, down & falls, weights)
+            total = total - _change_set(packing, band, second, up & falls, down & rises, weights)
             need = _need(vectors.sum_fours(total), bit, 255.0, 0.0)
             vectors.store(needs, row * columns + column, need)
-            wrong = wrong + abs(need)
-    return repair and vectors.any_set(wrong)
+            all_needs = all_needs + abs(need)
+    return repair and vectors.any_set(all_needs)
 
 
 @helper
 def _as_bytes(levels: Vector) -> Vector:
+    """Return each block's whole levels, at most 255, in all eight bytes of an int64."""
     return repeat_byte(cast(cast(vectors.minimum(levels, splat(255.0)), np.int32), np.int64))
 
 
 @helper
-def _change(band: Band, at: int, third: int, more: Vector, less: Vector, weights: Vector) -> Vector:
-    """Add `more` and subtract `less` in the lines of `weigh_four`, and return their new sums."""
-    total = vectors.byte_products(more, weights & 0)
+def _change_set(
+    packing: Packing, band: Band, at: int, more: Vector, less: Vector, weights: Vector
+) -> Vector:
+    """Add `more` and subtract `less` in a set of lines, and return `weigh_set` of the result."""
+    pixels, out = band[0], band[1]
+    total = vectors.byte_products(more, weights & 0)  # zeros, of the right type
     for line in range(4):
-        to = at + line // 2 * third + line % 2 * band[0].shape[2]
-        changed = vectors.saturate(load_bytes(band[0], to), more, less)
-        vectors.store_bytes(band[1], to, changed)
+        start = at + line // 2 * packing.lower_pair + line % 2 * pixels.shape[2]
+        changed = vectors.saturate(load_bytes(pixels, start), more, less)
+        vectors.store_bytes(out, start, changed)
         total = total + vectors.byte_products(changed, weights)
     return total

@@ -60,8 +60,8 @@ class BlockCoder(LatticeCoder):
                 raise ValueError(Phrase(given, f" is too coarse for {self.scheme}"))
             # Rounding adds error of its own. To meet the PSNR, move only the share `reach` of the
             # way to each lattice point (distortion compensation).
-            spare = 1 - 3 * error / (step / (2 * area)) ** 2
-            unit, reach = max(unit, 1.0), math.sqrt(max(spare, (1 - 2 * SLACK) ** 2))
+            share_for_moves = 1 - 3 * error / (step / (2 * area)) ** 2
+            unit, reach = max(unit, 1.0), math.sqrt(max(share_for_moves, (1 - 2 * SLACK) ** 2))
         # `is_safe` says that a block stays within the slack even if rounding is off by half a level
         # in every pixel. The absolute values of the pattern sum to at most √2 times the area.
         worst = area * unit / math.sqrt(2) + (1 - reach) / 2 * step
@@ -132,7 +132,9 @@ def _qim_stencil(layout: Layout) -> Stencil:
     # The upper and lower halves move in opposite directions, so their rounding thresholds
     # interleave, and together are evenly spaced.
     rounding = np.tile((2 * _scattered(half) + 0.5) / layout.order, 2)
-    return Stencil(layout, np.array([ones, halves]), np.array([halves, ones]), rounding, third=2)
+    return Stencil(
+        layout, np.array([ones, halves]), np.array([halves, ones]), rounding=rounding, lower_pair=2
+    )
 
 
 @functools.lru_cache(maxsize=64)
@@ -140,7 +142,7 @@ def _prepare_stdm(layout: Layout, scheme: STDM) -> tuple[Stencil, float]:
     n = layout.order
     step = math.sqrt(2) * n * scheme._step(n) * (layout.white / 255)
     rounding, largest_move = (_scattered(n) + 0.5) / n, step / 2 / n**2
-    return Stencil(layout, *scheme._terms(n), rounding, largest_move=largest_move), step
+    return Stencil(layout, *scheme._terms(n), rounding=rounding, largest_move=largest_move), step
 
 
 def _scattered(count: int) -> NDArray[np.intp]:

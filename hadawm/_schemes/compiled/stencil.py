@@ -1,7 +1,7 @@
 """A block pattern laid over an image: reading every block by it, and rewriting them."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ from hadawm._base.bands import over_bands
 from hadawm._base.images import LUMA_THOUSANDTHS, Image, peak
 from hadawm._base.pixel_rows import empty_beside, pixel_rows
 from hadawm._schemes.compiled import kernels
-from hadawm._schemes.compiled.kernels import Band, Flips, Pattern, Pixels
+from hadawm._schemes.compiled.kernels import Band, Flips, Packing, Pattern, Pixels
 from hadawm._schemes.compiled.repair import footprint, push_blocks
 from hadawm._schemes.compiled.speckles import without_specks
 from hadawm._schemes.layout import Layout
@@ -19,13 +19,31 @@ from hadawm._schemes.modulation import plain_and_flipped
 
 Rule = Callable[[Pattern, Band, slice], bool]
 
-# For each depth, four NumPy type codes: of the pixels in kernels, of their vertical sums, of the
-# weights, and of the changes. A pattern of signs is summed exactly, and any other in floats.
-_SIGN_DTYPES = {"B": "Bhih", "H": "Hidi", "e": "fddd", "f": "fddd", "d": "dddd"}
-_REAL_DTYPES = _SIGN_DTYPES | {"B": "Bddd", "H": "Hddd"}
-_QUICK_DTYPES = "Bffh"  # for 8 bits, where the changes fit in fixed point
-_MOST_QUICK_CHANGE = 120  # the most levels by which each of two terms may change a pixel in those
-_UNIT_HEIGHT = 2**15 - 1
+_MOST_FIXED_POINT_CHANGE = 120  # the most levels by which each of two terms may change a pixel
+_UNIT_HEIGHT = 2**15 - 1  # the largest entry of a vertical profile in fixed point
+
+
+class _Arithmetic(NamedTuple):
+    """The types in which the kernels work."""
+
+    pixels: type
+    vertical_sums: type
+    weights: type
+    changes: type
+
+
+_DOUBLES = _Arithmetic(np.float32, np.float64, np.float64, np.float64)
+# By the image's depth. A pattern of signs is summed exactly, and any other in floats.
+_FOR_SIGNS = {
+    "B": _Arithmetic(np.uint8, np.int16, np.int32, np.int16),
+    "H": _Arithmetic(np.uint16, np.int32, np.float64, np.int32),
+    "e": _DOUBLES,
+    "f": _DOUBLES,
+    "d": _DOUBLES._replace(pixels=np.float64),
+}
+_FOR_REALS = {depth: _DOUBLES._replace(pixels=each.pixels) for depth, each in _FOR_SIGNS.items()}
+# For a real pattern on bytes, if its changes are small. Each is off by a hundredth of a level.
+_FIXED_POINT = _Arithmetic(np.uint8, np.float32, np.float32, np.int16)
 
 
 class Stencil:
@@ -33,13 +51,21 @@ class Stencil:
 
     A block's *sum* is its luma's dot product with the pattern, in the image's own units.
 
-    Under a pattern of signs, line i of a block rounds a change up if its fraction is at least ``1 −
-    rounding[i]``. Any other pattern rounds to the nearest level.
-
-    A nonzero `third` says that lines 0, 1, `third` and ``third + 1`` of the pattern are equal, and
-    so are the other four. Then 8×8 blocks of 8-bit gray take the packed path of `kernels`. A rule
-    that states its `largest_move` may get fixed-point arithmetic, which is faster, and off by a
-    hundredth of a level in each pixel.
+    Parameters
+    ----------
+    layout : Layout
+        Where the blocks lie.
+    down, across : numpy.ndarray, shape (terms, order)
+        The vertical and the horizontal profile of each term.
+    rounding : float or numpy.ndarray, shape (order,)
+        Under a pattern of signs, line i of a block rounds a change up if its fraction is at least
+        ``1 − rounding[i]``. Any other pattern rounds to the nearest level.
+    lower_pair : int, optional
+        Give it if lines 0, 1, `lower_pair` and the next are equal, and so are the other four. Then
+        8×8 blocks of 8-bit gray take the packed path of `kernels`.
+    largest_move : float, optional
+        The most that the rule will move a block by. If that is small, the kernels may use fixed
+        point, which is faster.
 
     Attributes
     ----------
@@ -47,6 +73,8 @@ class Stencil:
         The size of the pattern's largest entry.
     is_signs : bool
         Whether all entries are 0 or ±2, as for two Hadamard coefficients.
+    is_packed : bool
+        Whether the packed path is taken.
     """
 
     def __init__(
@@ -54,54 +82,35 @@ class Stencil:
         layout: Layout,
         down: NDArray[Any],
         across: NDArray[Any],
-        rounding: Any,
         *,
-        third: int = 0,
+        rounding: float | NDArray[np.float64],
+        lower_pair: int | None = None,
         largest_move: float = np.inf,
     ) -> None:
-        patterns = plain_and_flipped(down.astype(float), across)
+        patterns, is_bytes = plain_and_flipped(down.astype(float), across), layout.depth == "B"
         self.peak = float(abs(patterns).max())
         self.is_signs = len(down) <= 2 and bool(
             np.isin(down, [-1, 1]).all() and np.isin(patterns, [-2, 0, 2]).all()
         )
-        tallest = float(abs(down).max())
-        is_quick = not self.is_signs and layout.depth == "B" and len(down) <= 2
-        is_quick &= largest_move / 2 * tallest * float(abs(across).max()) <= _MOST_QUICK_CHANGE
-        dtypes = (_SIGN_DTYPES if self.is_signs else _REAL_DTYPES)[layout.depth]
-        stored, narrow, wide, change = map(np.dtype, _QUICK_DTYPES if is_quick else dtypes)
-        self._layout, line = layout, layout.width * layout.channels
-        pitch = layout.cell_width * layout.channels
-        self._row_bytes = layout.cell_height * line * stored.itemsize
-        self.is_packed = layout.order == pitch == 8 <= layout.columns and third > 0
-        self.is_packed &= self.is_signs and (layout.depth, layout.white) == ("B", 255)
-        self._axes = None if self.is_packed else ...  # Packed pixels get a third axis.
+        largest_change = largest_move / 2 * float(abs(down).max()) * float(abs(across).max())
+        if self.is_signs:
+            arithmetic = _FOR_SIGNS[layout.depth]
+        elif is_bytes and len(down) <= 2 and largest_change <= _MOST_FIXED_POINT_CHANGE:
+            arithmetic = _FIXED_POINT
+        else:
+            arithmetic = _FOR_REALS[layout.depth]
 
-        luma, parts = LUMA_THOUSANDTHS if layout.channels >= 3 else [1], np.zeros(layout.channels)
-        parts[: len(luma)] = luma  # Whole thousandths let equal lumas tie exactly.
-        flipped = across * np.where(np.arange(len(across)) % 2, -1, 1)[:, None]
-        one = (1 << kernels.FRACTION_BITS if change.kind == "i" else 1) * (stored.kind == "u")
-        thresholds = np.full(layout.order, (rounding if self.is_signs else 0.5) * one)
-        heights, widths = down, np.stack([across, flipped], axis=1)
-        if is_quick:
-            heights = np.rint(down * (_UNIT_HEIGHT / tallest))
-            widths = widths * (tallest / _UNIT_HEIGHT * (one << kernels.PRODUCT_BITS))
-        to_vectors = -layout.order * layout.channels % 8
-        self._pattern = Pattern(
-            layout.order,
-            _padded(down, 4).astype(narrow),
-            _padded(np.kron(across, parts), to_vectors).astype(wide),
-            _padded(heights, 1).astype(change),
-            _padded(np.kron(widths, parts > 0), to_vectors).astype(narrow),
-            _padded(thresholds, 1).astype(change),
-            _pack(patterns, third, line) if self.is_packed else (0,) * 6,
-            float(sum(luma)),
-            layout.white,
-            layout.depth == "e",
-            layout.cell_height,
-            pitch,
-        )
-        is_single = is_quick or (self.is_signs and layout.depth == "B")
-        self._footprint = footprint(layout, patterns, luma, "f" if is_single else "d")
+        packing, line = Packing(), layout.width * layout.channels
+        if lower_pair is not None and self.is_signs and _has_packed_pixels(layout):
+            packing = _pack(patterns, lower_pair, line)
+        self.is_packed = packing != Packing()
+        self._axes = None if self.is_packed else ...  # Packed pixels get a third axis.
+        self._layout = layout
+        self._row_bytes = layout.cell_height * line * np.dtype(arithmetic.pixels).itemsize
+        rounding = rounding if self.is_signs else 0.5
+        self._pattern = _for_kernels(layout, down, across, rounding, arithmetic, packing)
+        repairs_in = "f" if arithmetic.changes is np.int16 else "d"
+        self._footprint = footprint(layout, patterns, _luma_weights(layout), repairs_in)
 
     def read(
         self, image: Image, flips: Flips, workers: int, least: Any = None, clean: bool = False
@@ -147,19 +156,74 @@ class Stencil:
         return marked
 
 
-def _padded(profiles: NDArray[Any], zeros: int) -> NDArray[Any]:
+def _for_kernels(
+    layout: Layout,
+    down: NDArray[Any],
+    across: NDArray[Any],
+    rounding: float | NDArray[np.float64],
+    arithmetic: _Arithmetic,
+    packing: Packing,
+) -> Pattern:
+    """Return the profiles in the kernels' types, with a value for each channel, and padded."""
+    luma, of_channels = _luma_weights(layout), np.zeros(layout.channels)
+    of_channels[: len(luma)] = luma
+    level = 1 << kernels.FRACTION_BITS if np.dtype(arithmetic.changes).kind == "i" else 1
+    is_rounded = np.dtype(arithmetic.pixels).kind == "u"
+    offsets = np.full(layout.order, rounding * level * is_rounded)
+
+    flipped = across * np.where(np.arange(len(across)) % 2, -1, 1)[:, None]
+    heights, widths = down, np.stack([across, flipped], axis=1)
+    if arithmetic is _FIXED_POINT:
+        tallest = float(abs(down).max())
+        heights = np.rint(down * (_UNIT_HEIGHT / tallest))
+        widths = widths * (tallest / _UNIT_HEIGHT * (level << kernels.PRODUCT_BITS))
+    to_whole_vectors = -layout.order * layout.channels % 8
+    return Pattern(
+        order=layout.order,
+        down=_padded(down, 4, arithmetic.vertical_sums),
+        weights=_padded(np.kron(across, of_channels), to_whole_vectors, arithmetic.weights),
+        heights=_padded(heights, 1, arithmetic.changes),
+        across=_padded(
+            np.kron(widths, of_channels > 0), to_whole_vectors, arithmetic.vertical_sums
+        ),
+        rounding=_padded(offsets, 1, arithmetic.changes),
+        packing=packing,
+        divisor=float(sum(luma)),
+        white=layout.white,
+        is_float16=layout.depth == "e",
+        cell_height=layout.cell_height,
+        pitch=layout.cell_width * layout.channels,
+    )
+
+
+def _luma_weights(layout: Layout) -> list[int]:
+    """Return each colour's weight, in whole numbers so that equal lumas tie exactly."""
+    return LUMA_THOUSANDTHS if layout.channels >= 3 else [1]
+
+
+def _padded(profiles: NDArray[Any], zeros: int, dtype: type) -> NDArray[Any]:
     """Return `profiles` with so many zeros after each."""
     padded = np.zeros((*profiles.shape[:-1], profiles.shape[-1] + zeros))
     padded[..., : profiles.shape[-1]] = profiles
-    return padded
+    return padded.astype(dtype)
 
 
-def _pack(patterns: Pixels, third: int, width: int) -> tuple[int, ...]:
-    """Return `Pattern.packed`.
+def _has_packed_pixels(layout: Layout) -> bool:
+    """Tell whether a block's line is one int64, with at least a vector of them side by side."""
+    is_full_bytes = (layout.depth, layout.white, layout.channels) == ("B", 255, 1)
+    return is_full_bytes and layout.order == layout.cell_width == 8 and layout.columns >= 8
 
-    That is the flat offsets of line `third` and of the second set of equal lines. Then, for each
-    set, come its eight weights as one int64, and the mask whose XOR gives a flipped block's.
-    """
-    lines = patterns[:, [0, 6 - third]].astype(np.int8, order="C").view(np.int64)[..., 0]
-    (first, second), toggles = lines[0].tolist(), (lines[0] ^ lines[1]).tolist()
-    return third * width, (6 - third) * width, first, toggles[0], second, toggles[1]
+
+def _pack(patterns: Pixels, lower_pair: int, width: int) -> Packing:
+    """Return the packing of a plain and a flipped pattern, in an image of this width."""
+    second_set = min({2, 4} - {lower_pair})  # the first line that is not in the first set
+    lines = patterns[:, [0, second_set]].astype(np.int8, order="C").view(np.int64)[..., 0]
+    (first, second), (first_flipped, second_flipped) = lines.tolist()
+    return Packing(
+        lower_pair=lower_pair * width,
+        second_set=second_set * width,
+        first_weights=first,
+        first_flip=first ^ first_flipped,
+        second_weights=second,
+        second_flip=second ^ second_flipped,
+    )
