@@ -20,10 +20,13 @@ PROJECT = nox.project.load_toml("pyproject.toml")
 OLDEST, *_, NEWEST = nox.project.python_versions(PROJECT)
 
 BENCHMARKS = {
+    "headline": "headline",
     "crossovers": "ga.crossovers",
     "crossovers_readings": "ga.readings",
     "crossovers_landscapes": "ga.landscapes",
     "paper": "logos.paper",
+    "stretch": "logos.stretch",
+    "tracing": "logos.tracing",
     "stdm": "logos.stdm",
     "carriers": "logos.carriers",
     "anchors": "logos.anchors",
@@ -148,6 +151,13 @@ def package(session, source):
         session.install(*map(str, folder.glob("*.whl" if source == "wheel" else "*.tar.gz")))
     with session.chdir(folder):
         session.run("hadawm", "demo")
+
+
+@nox.session
+def publish(session):
+    """Put the benchmarks' results into the manual, with where they came from."""
+    install(session)
+    session.run("python", "-m", "benchmarks.publish", *session.posargs)
 
 
 def add_benchmark(name, module):

@@ -2,20 +2,43 @@
 A traced leak
 =============
 
-Three buyers each get a copy of a photograph, with their own ID in it. Then a picture turns up
-that was spliced from two of the copies, retouched, shrunk and compressed.
+Buyers each get their own copy of a photograph, and then a picture turns up that was made from
+several of them. There are two ways to mark the copies: for a recipient, or with a message.
 """
 
 import matplotlib.pyplot as plt
+import numpy as np
 from skimage import data
 
 import hadawm
 from hadawm import attacks
 
-secret = "use a long random secret"
 photo = data.astronaut()
-buyers = "no. 1", "no. 2", "no. 3"
-copies = {buyer: hadawm.embed_message(photo, buyer, secret) for buyer in buyers}
+buyers = [f"no. {number}" for number in range(1, 1001)]
+
+# %%
+# Recipients
+# ----------
+# Three of a thousand buyers average their copies, and shrink and compress the result. All three
+# are named. The evidence is −log₁₀ of the p-value, and it takes 9 to be named.
+
+logo = hadawm.data.stop()
+key = hadawm.make_key(logo, scheme=hadawm.STDM(stretch=True), rng=0)  # Give a real key no seed.
+colluders = "no. 7", "no. 250", "no. 999"
+mean = np.mean([hadawm.embed(photo, logo, key, recipient=name) for name in colluders], axis=0)
+leak = (attacks.Scale(0.9) + attacks.JPEG(85))(mean.round().astype(np.uint8))
+
+for name, verdict in hadawm.trace(leak, logo, key, buyers).items():
+    print(f"{name}: evidence {verdict.evidence:.0f}")
+
+# %%
+# Messages
+# --------
+# A message needs no list of buyers, and shows where each copy was used. This picture is spliced
+# from two copies, retouched, shrunk and compressed.
+
+secret = "use a long random secret"
+copies = {buyer: hadawm.embed_message(photo, buyer, secret) for buyer in buyers[:3]}
 
 leak = copies["no. 1"].copy()
 leak[:, 300:] = copies["no. 3"][:, 300:]

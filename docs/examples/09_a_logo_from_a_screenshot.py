@@ -18,7 +18,7 @@ handling = attacks.Screenshot() + attacks.Rotate(20) + attacks.Crop(0.65) + atta
 
 readings = {}
 for name, has_anchor in [("no anchor", False), ("anchor", True)]:
-    key = hadawm.make_key(logo, scheme=hadawm.STDM(), anchor=has_anchor, rng=0)
+    key = hadawm.make_key(logo, scheme=hadawm.STDM(stretch=True), anchor=has_anchor, rng=0)
     copy = handling(hadawm.embed(photo, logo, key))
     readings[name] = hadawm.extract(copy, key, soft=True)
     verdict = hadawm.verify(copy, logo, key)

@@ -97,8 +97,8 @@ def lay_out(
     if not (any_size or holds(shape, grid, order)):
         raise ValueError(
             Phrase(
-                *(f"{name} is too small: a ", Size(rows, columns), " watermark in blocks of "),
-                *(f"order {least} needs at least ", Size(rows * least, columns * least)),
+                *(f"{name} is too small: the watermark's ", Size(rows, columns), " blocks of "),
+                *(f"order {least} need at least ", Size(rows * least, columns * least)),
                 *(" pixels (", SIDES, "), got ", Size(height, width)),
             )
         )
