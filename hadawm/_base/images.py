@@ -27,7 +27,7 @@ _USUAL_WHITES = 255, 1023, 4095, 16383
 # A dark 16-bit picture often stays under a quarter of white, as 14 bits do. So an image is taken
 # for 14 bits only if its brightest value comes this near to their white.
 _LEAST_TOP_OF_14_BITS = 16383 * 7 / 8
-_SAMPLED_VALUES = 4096  # enough to show which levels an image uses
+_SAMPLED_SIDE = 64
 _LEVEL_TOLERANCE = 0.01  # what float32 may lose of a 16-bit level, with room to spare
 # How far values may lie beyond black and white, as a share of white: in a cover, and in an image
 # that is only read. A bicubic or Lanczos resize overshoots a photograph by under a tenth, and
@@ -143,6 +143,13 @@ def colour_channels(image: Image) -> int:
     return 3 if channels(image) >= 3 else 1
 
 
+def sample(image: Image) -> Image:
+    """Return a few thousand evenly spread pixels, as (rows, columns, channels)."""
+    # An odd stride is less likely to meet a regular pattern in step.
+    down, across = (side // _SAMPLED_SIDE | 1 for side in image.shape[:2])
+    return np.atleast_3d(image)[down // 2 :: down, across // 2 :: across]
+
+
 def _from_pillow(picture: Any) -> NDArray[Any]:
     mode = _PILLOW_MODES_TO_CONVERT.get(picture.mode, picture.mode)
     if mode in ("L", "RGB") and picture.has_transparency_data:
@@ -234,9 +241,7 @@ def _has_fewer_bits(image: Image, top: float) -> bool:
     scale = 65535 / peak(image.dtype)
     if 4095 * (1 + _OVERSHOOT) < top * scale < _LEAST_TOP_OF_14_BITS:
         return False
-    colours = np.atleast_3d(image)[..., : colour_channels(image)]
-    step = max(1, round((colours.size / _SAMPLED_VALUES) ** 0.5))
-    levels = np.append(colours[::step, ::step], top).astype(np.float64) * scale
+    levels = np.append(sample(image)[..., : colour_channels(image)], top).astype(np.float64) * scale
 
     def are_multiples(unit: int) -> bool:
         return bool(np.abs(levels - unit * np.rint(levels / unit)).max() < _LEVEL_TOLERANCE)

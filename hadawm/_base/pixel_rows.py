@@ -11,7 +11,6 @@ from hadawm._base.jit import kernel_input
 
 _PAGE = 4096
 _LARGE = 1 << 20
-_SAMPLED_SIDE = 64
 
 
 def pixel_rows(band: Image) -> NDArray[Any]:
@@ -30,13 +29,6 @@ def pixel_rows(band: Image) -> NDArray[Any]:
         band = packed
     rows = kernel_input(float16.widen(band)) if depth == "e" else kernel_input(band, depth)
     return rows.reshape(len(band), -1)
-
-
-def sample(image: Image) -> Image:
-    """Return a few thousand evenly spread pixels, as (rows, columns, channels)."""
-    # An odd stride is less likely to meet a regular pattern in step.
-    down, across = (side // _SAMPLED_SIDE | 1 for side in image.shape[:2])
-    return np.atleast_3d(image)[down // 2 :: down, across // 2 :: across]
 
 
 def empty_beside(image: Image) -> Image:

@@ -140,12 +140,8 @@ def _key(command: _Parser) -> None:
     help_ = "lower is stronger (default: 42 for qim, and for stdm what suits each image's size)"
     add("--psnr", type=float, metavar="DB", help=help_)
     add("--b", type=float, help="for ordering: the paper's margin b (default: order/4 + 0.01)")
-    add(
-        "--order",
-        type=_whole(1),
-        metavar="N",
-        help="the side of a block (default: the largest, or 4 with --stretch)",
-    )
+    help_ = "the side of a block (default: the largest, or 4 with --stretch)"
+    add("--order", type=_whole(1), metavar="N", help=help_)
     add(
         "--permutation",
         choices=["ga", "optimal", "random", "identity"],

@@ -2,8 +2,7 @@
 
 from hadawm._base.caller import warn
 from hadawm._base.checks import Argument, Phrase
-from hadawm._base.images import Image
-from hadawm._base.pixel_rows import sample
+from hadawm._base.images import Image, sample
 from hadawm._logo.key import Key
 from hadawm._schemes import QIM, STDM
 from hadawm._schemes.layout import Layout

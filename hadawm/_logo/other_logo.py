@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from hadawm._logo import significance
 from hadawm._schemes.base import Bits
-from hadawm._schemes.modulation import SLACK
+from hadawm._schemes.modulation import STRAY
 
 # From a pixel to half of its eight neighbours, so that each pair counts once.
 _NEIGHBOURS = (
@@ -30,9 +30,9 @@ _LEAST_CLARITY = 0.6
 # A floor on a block's distance from its point, as a share of an eighth of a step. It keeps a single
 # block from deciding the test.
 _NEAREST = 1e-3
-# Wrong bits are isolated beyond a gap of `_LEAST_GAP` steps, plus `_GAP_PER_NOISE` times the median
-# distance of the other blocks. In an unaltered picture the gap is never below `_SURE_GAP`.
-_LEAST_GAP, _GAP_PER_NOISE, _SURE_GAP = 0.16, 2.0, 0.49 - 2 * SLACK
+# Wrong bits are isolated if they lie `_FAR` steps from their claimed points, beyond a gap of
+# `_LEAST_GAP` steps plus `_GAP_PER_NOISE` times the median distance of the other blocks.
+_FAR, _LEAST_GAP, _GAP_PER_NOISE = 0.31, 0.06, 3.5
 
 
 def patches(wrong: Bits, claimed: Bits, in_view: Bits) -> float:
@@ -106,9 +106,13 @@ def isolated(wrong: Bits, soft: NDArray[np.float64]) -> bool:
         return False
     distances = np.sort(1 + np.where(wrong, 1, -1) * abs(soft)) / 4
     first_wrong = np.count_nonzero(~wrong)
-    gaps = np.diff(distances[first_wrong - 1 :])
-    noise = np.median(distances[: first_wrong + gaps.argmax()])
-    return bool(gaps.max() > min(_LEAST_GAP + _GAP_PER_NOISE * noise, _SURE_GAP))
+    end = first_wrong + np.diff(distances[first_wrong - 1 :]).argmax()
+    below, above = distances[end - 1], distances[end]
+    if below <= STRAY and above >= 0.5 - STRAY:  # The picture is as embedding left it.
+        return True
+    return bool(
+        above > _FAR and above - below > _LEAST_GAP + _GAP_PER_NOISE * np.median(distances[:end])
+    )
 
 
 def _error_rates(wrong: Bits, claimed: Bits, in_view: Bits) -> NDArray[np.float64]:

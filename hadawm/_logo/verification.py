@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass, field, fields
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hadawm import metrics
+from hadawm._base.caller import warn
 from hadawm._base.checks import Argument, Phrase, as_real
 from hadawm._base.images import ImageLike, as_suspect, warn_of_fewer_bits
 from hadawm._logo import other_logo, significance
@@ -147,7 +147,7 @@ def verify(
     claimed, alpha = as_fitting(watermark, key), as_alpha(alpha)
     coder = key._coder_of(recipient)
     if is_cautious(claimed, key):
-        warnings.warn(CAUTIOUS_TEST, stacklevel=2)
+        warn(CAUTIOUS_TEST)
     verdict = verdict_on(Suspect(pixels, white, key), claimed, coder, alpha)
     if not verdict.present:
         warn_of_fewer_bits("image", pixels, data_range)

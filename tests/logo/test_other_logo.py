@@ -127,7 +127,8 @@ def test_one_wrong_pixel_in_a_clean_reading_is_another_logo(scheme, kind):
 @pytest.mark.parametrize(
     ("right", "wrong", "is_isolated"),
     [
-        (np.linspace(0, 0.03, 79), [0.27], True),
+        (np.linspace(0, 0.03, 79), [0.32], True),
+        (np.linspace(0, 0.03, 79), [0.3], False),
         (np.full(79, 1 / 8), [3 / 8], True),
         ([*np.linspace(0, 0.03, 76), 0.1, 0.2], [0.3, 0.42], False),
         (np.linspace(0, 0.2, 79), [0.42], False),

@@ -6,8 +6,7 @@ import math
 import numpy as np
 
 from hadawm._base.checks import Argument, Phrase
-from hadawm._base.images import Image, colour_channels
-from hadawm._base.pixel_rows import sample
+from hadawm._base.images import Image, colour_channels, sample
 from hadawm._schemes import STDM
 from hadawm._schemes.compiled.kernels import Sums
 from hadawm._schemes.layout import Layout
