@@ -143,7 +143,7 @@ def colour_channels(image: Image) -> int:
     return 3 if channels(image) >= 3 else 1
 
 
-def sample(image: Image) -> Image:
+def pixel_sample(image: Image) -> Image:
     """Return a few thousand evenly spread pixels, as (rows, columns, channels)."""
     # An odd stride is less likely to meet a regular pattern in step.
     down, across = (side // _SAMPLED_SIDE | 1 for side in image.shape[:2])
@@ -241,7 +241,10 @@ def _has_fewer_bits(image: Image, top: float) -> bool:
     scale = 65535 / peak(image.dtype)
     if 4095 * (1 + _OVERSHOOT) < top * scale < _LEAST_TOP_OF_14_BITS:
         return False
-    levels = np.append(sample(image)[..., : colour_channels(image)], top).astype(np.float64) * scale
+    levels = (
+        np.append(pixel_sample(image)[..., : colour_channels(image)], top).astype(np.float64)
+        * scale
+    )
 
     def are_multiples(unit: int) -> bool:
         return bool(np.abs(levels - unit * np.rint(levels / unit)).max() < _LEVEL_TOLERANCE)

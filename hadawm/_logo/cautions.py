@@ -2,7 +2,7 @@
 
 from hadawm._base.caller import warn
 from hadawm._base.checks import Argument, Phrase
-from hadawm._base.images import Image, sample
+from hadawm._base.images import Image, pixel_sample
 from hadawm._logo.key import Key
 from hadawm._schemes import QIM, STDM
 from hadawm._schemes.layout import Layout
@@ -36,7 +36,7 @@ def warn_of_weak_mark(cover: Image, layout: Layout, key: Key) -> None:
 
 
 def _warn_of_transparency(cover: Image) -> None:
-    share = float((sample(cover)[..., -1] == 0).mean())
+    share = float((pixel_sample(cover)[..., -1] == 0).mean())
     if share >= _MUCH_TRANSPARENCY:
         warn(
             f"{share:.0%} of the cover is transparent, and the bits there are lost once it is laid "

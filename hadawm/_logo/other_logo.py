@@ -31,8 +31,9 @@ _LEAST_CLARITY = 0.6
 # block from deciding the test.
 _NEAREST = 1e-3
 # Wrong bits are isolated if they lie `_FAR` steps from their claimed points, beyond a gap of
-# `_LEAST_GAP` steps plus `_GAP_PER_NOISE` times the median distance of the other blocks.
-_FAR, _LEAST_GAP, _GAP_PER_NOISE = 0.31, 0.06, 3.5
+# `_QUIET_GAP` steps plus `_GAP_PER_NOISE` times the median distance of the other blocks. The blocks
+# of a local edit lie anywhere, and if they are more than a few, they leave no gap of `_LEAST_GAP`.
+_FAR, _QUIET_GAP, _GAP_PER_NOISE, _LEAST_GAP = 0.31, 0.06, 3.5, 0.14
 
 
 def patches(wrong: Bits, claimed: Bits, in_view: Bits) -> float:
@@ -110,9 +111,8 @@ def isolated(wrong: Bits, soft: NDArray[np.float64]) -> bool:
     below, above = distances[end - 1], distances[end]
     if below <= STRAY and above >= 0.5 - STRAY:  # The picture is as embedding left it.
         return True
-    return bool(
-        above > _FAR and above - below > _LEAST_GAP + _GAP_PER_NOISE * np.median(distances[:end])
-    )
+    needed = max(_QUIET_GAP + _GAP_PER_NOISE * float(np.median(distances[:end])), _LEAST_GAP)
+    return bool(above > _FAR and above - below > needed)
 
 
 def _error_rates(wrong: Bits, claimed: Bits, in_view: Bits) -> NDArray[np.float64]:

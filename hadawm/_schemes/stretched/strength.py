@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from hadawm._base.checks import Argument, Phrase
-from hadawm._base.images import Image, colour_channels, sample
+from hadawm._base.images import Image, colour_channels, pixel_sample
 from hadawm._schemes import STDM
 from hadawm._schemes.compiled.kernels import Sums
 from hadawm._schemes.layout import Layout
@@ -114,7 +114,9 @@ def _masking(reduced: Plane, layout: Layout) -> float:
 
 def _clipping_factor(cover: Image, white: float) -> float:
     """Return how much larger a step the cover's pure black and white call for."""
-    grays = sample(cover)[..., : colour_channels(cover)].mean(axis=2, dtype=np.float32) / white
+    grays = (
+        pixel_sample(cover)[..., : colour_channels(cover)].mean(axis=2, dtype=np.float32) / white
+    )
     return max(
         float(np.interp(np.mean(abs(grays - tone) <= 1 / 255), _CLIPPED_SHARES, (1, factor)))
         for tone, factor in ((0, _BLACK_FACTOR), (1, _WHITE_FACTOR))
