@@ -35,6 +35,7 @@ BENCHMARKS = {
     "other_logos": "logos.other_logos",
     "messages": "messages.robustness",
     "messages_limits": "messages.limits",
+    "messages_smallest": "messages.smallest",
     "messages_covers": "messages.covers",
     "messages_false": "messages.false_alarms",
     "messages_real": "messages.real",

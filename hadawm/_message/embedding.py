@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from hadawm._base.caller import warn
 from hadawm._base.checks import Argument, Phrase, Size
 from hadawm._base.images import Image
-from hadawm._base.warning import warn
 from hadawm._message.frame import Payload
 from hadawm._message.keys import FORMATS, key_for
 from hadawm._message.small_copies import QUALITY, Outcome, write_for_copy, zoom_for_copy

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from hadawm._base.caller import warn
 from hadawm._base.checks import Phrase, Size, as_real
 from hadawm._base.images import Image, ImageLike, as_cover, as_suspect, channels
-from hadawm._base.warning import warn
 from hadawm._tile.secrets import as_secret, spellings
 from hadawm._tile.write.strength import LEAST_PSNR, MOST_PSNR
 from hadawm.anchor import _finding

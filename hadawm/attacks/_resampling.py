@@ -10,6 +10,7 @@ import PIL.Image
 from numpy.typing import NDArray
 
 from hadawm._base.checks import as_choice, as_flag, as_integer, as_real
+from hadawm._base.geometry import from_four_points
 from hadawm._base.images import Image
 from hadawm.attacks._attack import Attack
 from hadawm.attacks._pixels import on_planes
@@ -268,10 +269,7 @@ class Perspective(Attack):
             shifts = np.abs(shifts) * (1 - 2 * square)
         corners = square * size
         moved = corners + shifts * size
-        equations = []
-        for (x, y), (u, v) in zip(moved, corners, strict=True):
-            equations += [[x, y, 1, 0, 0, 0, -u * x, -u * y], [0, 0, 0, x, y, 1, -v * x, -v * y]]
-        return _warp(image, np.linalg.solve(equations, corners.ravel()).tolist(), self.resample)
+        return _warp(image, from_four_points(moved, corners).flat[:8].tolist(), self.resample)
 
 
 def scaled(side: int, factor: float) -> int:
