@@ -1,7 +1,6 @@
-"""QIM against the paper's rule: NC after each attack, after resizing or a second logo, and PSNR."""
+"""QIM against the paper's rule: NC after each attack, and against the quality of JPEG."""
 
 import numpy as np
-from PIL import Image
 
 import hadawm
 from benchmarks import common
@@ -14,7 +13,6 @@ ATTACKS = {
     "Noise, σ = 8": attacks.Noise(8),
 }
 QUALITIES = range(10, 101, 5)
-ASKED = (30, 42, 55, 58)
 PAPER, EQUAL, DEFAULT = MARKS = "The paper's rule", "QIM, equal PSNR", "QIM, 42 dB"
 
 
@@ -46,45 +44,6 @@ def robustness(covers, colour_covers):
         yield {"Attack": name, **row, "Verified at 42 dB": f"{sum(found)} of {len(found)}"}
 
 
-def handling(covers):
-    """Yield what is left of a QIM logo after resizing, and under a second one."""
-    logo = hadawm.data.stop()
-    key, other = (hadawm.make_key(logo, scheme=hadawm.QIM(), rng=seed) for seed in (0, 1))
-
-    def resized(image, *sides):
-        for side in sides:
-            image = np.asarray(
-                Image.fromarray(image).resize((side, side), Image.Resampling.LANCZOS)
-            )
-        return image
-
-    changes = {
-        "Resized to half": lambda image: resized(image, 256),
-        "Resized to 0.73": lambda image: resized(image, 374),
-        "Resized to 0.73, and back": lambda image: resized(image, 374, 512),
-        "Resized to double": lambda image: resized(image, 1024),
-        "Marked again, under another key": lambda image: hadawm.embed(image, logo, other),
-    }
-    marked = [hadawm.embed(cover, logo, key) for cover in covers.values()]
-    for name, change in changes.items():
-        verdicts = [hadawm.verify(change(image), logo, key) for image in marked]
-        yield {
-            "The marked image was": name,
-            "NC": _spread([verdict.nc for verdict in verdicts]),
-            "Wrong bits": f"{np.mean([verdict.ber for verdict in verdicts]):.1%}",
-            "Verified": f"{sum(map(bool, verdicts))} of {len(verdicts)}",
-        }
-
-
-def psnr_reached(covers):
-    logo, row = hadawm.data.stop(), {"Asked for": "Reached"}
-    for asked in ASKED:
-        key = hadawm.make_key(logo, scheme=hadawm.QIM(asked), rng=asked)
-        reached = [hadawm.metrics.psnr(c, hadawm.embed(c, logo, key)) for c in covers]
-        row[f"{asked} dB"] = f"{min(reached):.1f} to {max(reached):.1f}"
-    return [row]
-
-
 def plot_jpeg(covers, path):
     chosen = [attacks.JPEG(quality) for quality in QUALITIES]
     records = compare(covers, chosen)
@@ -109,8 +68,6 @@ def main():
     )
     title = f"Mean (least) NC on {len(gray)} covers"
     common.report(title, list(robustness(gray, colour)), out / "qim.csv")
-    common.report("QIM at 42 dB", list(handling(gray)), out / "qim-handling.csv")
-    common.report("PSNR", psnr_reached([*gray.values(), *colour.values()]), out / "qim-psnr.csv")
     plot_jpeg(gray, out / "qim-jpeg.png")
 
 

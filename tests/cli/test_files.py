@@ -156,7 +156,7 @@ def test_errors_give_the_width_first(run, logo, line):
     result = run(line)
     assert result.refused("pixels (width × height), got 30×20")
     assert "3×9.png: " in result.err
-    assert "a 12×8 watermark" in result.err
+    assert "the watermark's 12×8 blocks" in result.err
     assert run(f"{line} --max-pixels 9").refused("30×20")
 
 

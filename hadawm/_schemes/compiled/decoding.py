@@ -21,7 +21,7 @@ from hadawm._schemes.literal import Coder, signed
 Dither: TypeAlias = NDArray[np.float32]
 
 # A gain other than 1 is accepted only with this z-score. By chance, the best one has about 3.
-CONVINCING = 4.0
+_CONVINCING = 4.0
 CLEAR_LEAD = 1.5  # and only if it beats the score of a gain of 1 by this much
 # Under a smooth carrier, the sum of a block without detail comes from the mark alone. Compression
 # attenuates that, which would look like a lower gain. So the gain is estimated from sums of at
@@ -125,7 +125,7 @@ def fit_gain(sums: Sums, dither: Dither, step: float, least: float) -> tuple[flo
     scores = _scores(values[votes], offsets[votes], 1 / (step * _GAINS))
     scores *= np.sqrt(3 / np.count_nonzero(votes))
     best = int(scores.argmax())
-    if scores[best] < max(CONVINCING, scores[_UNIT_GAIN] + CLEAR_LEAD):
+    if scores[best] < max(_CONVINCING, scores[_UNIT_GAIN] + CLEAR_LEAD):
         best = _UNIT_GAIN
     (score,) = _scores(values, offsets, 1 / (step * _GAINS[best, None])) * np.sqrt(3 / len(sample))
     return float(_GAINS[best]), float(score)

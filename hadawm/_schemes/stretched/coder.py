@@ -11,8 +11,9 @@ from hadawm._base.images import Image
 from hadawm._base.jit import kernel
 from hadawm._schemes import STDM
 from hadawm._schemes.base import Bits
-from hadawm._schemes.compiled import decoding
 from hadawm._schemes.compiled.decoding import (
+    CLEAR_LEAD,
+    LEAST_SMOOTH_VOTER,
     Decoded,
     Dither,
     LatticeCoder,
@@ -72,10 +73,8 @@ class StretchedCoder(StretchedBlocks, LatticeCoder):
 
     def views(self, frame: Frame) -> Iterator[Sums]:
         """Yield the sums in each orientation, and again without the specks if there are any."""
-        plain, carriers = (
-            np.zeros(self.shape, np.int8),
-            carriers_of(self.scheme, frame.layout.order),
-        )
+        carriers = carriers_of(self.scheme, frame.layout.order)
+        plain = np.zeros(self.shape, np.int8)
         has_specks = speck_share(frame.image, frame.layout.white) > MANY_SPECKS
         for clean in (False, True) if has_specks else (False,):
             for reduced in _orientations(frame, 1, clean):
@@ -110,30 +109,24 @@ class StretchedCoder(StretchedBlocks, LatticeCoder):
         The points of both bits score alike. The choice then does not depend on the watermark, which
         the p-value of `verify` relies on.
         """
-        dither, (least, most) = frame.seen(self._drawn[1]), self.step_range(frame.layout)
-        words = frame.seen(
-            self.scheme._words(self.secret, math.prod(self.shape)).reshape(self.shape)
-        )[0]
-        weights = np.full(words.size, math.sqrt(2 / max(words.size, 1)), np.float32)
+        words = self.scheme._words(self.secret, math.prod(self.shape)).reshape(self.shape)
+        (seen_words,), steps = frame.seen(words), self.step_range(frame.layout)
+        # These weights give the score a standard deviation of 1 in an unmarked picture.
+        weights = np.full(seen_words.size, math.sqrt(2 / max(seen_words.size, 1)), np.float32)
         fits = []
         for sums in orientations:
             view = np.stack([frame.seen(sums)] * 2, axis=1)  # They have their flips already.
-            peak = Scanner(view, least, most, harmonic=2).best(words, weights)
+            peak = Scanner(view, *steps, harmonic=2).best(seen_words, weights)
             fits.append(_Fit(peak.score, sums, peak.step))
-            if fits[-1].score >= _CERTAIN:
+            if peak.score >= _CERTAIN:
                 break
-        upright, best = fits[0], max(fits, key=lambda fit: fit.score)
+        _, sums, step = best = max(fits, key=lambda fit: fit.score)
         if strength.key_fixes_step(frame.layout):
-            # Chance favours some orientation of a few bits, so upright and positive are preferred.
-            best = best if best.score >= upright.score + decoding.CLEAR_LEAD else upright
-            best = best if best.score >= _PROBABLE else upright._replace(step=1)
-            best = best._replace(
-                step=math.copysign(self.scheme._step(frame.layout.order), best.step)
-            )
+            sums, step = _at_fixed_step(fits[0], best, self.scheme._step(frame.layout.order))
         gain, score = fit_gain(
-            frame.seen(best.sums), dither, best.step, decoding.LEAST_SMOOTH_VOTER
+            frame.seen(sums), frame.seen(self._drawn[1]), step, LEAST_SMOOTH_VOTER
         )
-        return _Fit(score, best.sums, best.step * gain)
+        return _Fit(score, sums, step * gain)
 
     def _unfaded(self, frame: Frame, fit: _Fit) -> Sums:
         """Return the sums, with the small ones divided by a gain of their own."""
@@ -141,6 +134,17 @@ class StretchedCoder(StretchedBlocks, LatticeCoder):
         votes = is_small if frame.in_view is None else is_small & frame.in_view
         gain, _ = fit_gain(fit.sums[votes], self._drawn[1][votes], fit.step, least=0)
         return np.where(is_small, fit.sums / gain, fit.sums)
+
+
+def _at_fixed_step(upright: _Fit, best: _Fit, step: float) -> tuple[Sums, float]:
+    """Return the sums and the signed step of a few bits, whose step the key fixes.
+
+    Chance favours some orientation of so few, so upright and positive are preferred.
+    """
+    chosen = best if best.score >= upright.score + CLEAR_LEAD else upright
+    if chosen.score < _PROBABLE:
+        return upright.sums, step
+    return chosen.sums, math.copysign(step, chosen.step)
 
 
 def _may_have_specks(frame: Frame, fit: _Fit, dither: Dither) -> bool:
