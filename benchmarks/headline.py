@@ -1,4 +1,4 @@
-"""The headline of each page of results, in one table. Run this first, on pictures of your own.
+"""The headline of each page of results, in one table. It suits pictures of your own.
 
 Each set of covers is one column. Smaller photographs are shrunk to 0.73 of their size, and large
 ones to 1080 pixels.

@@ -29,7 +29,7 @@ def measure(photo):
         marked, picture = hadawm.embed(cover, LOGO, KEY), Image.fromarray(cover)
         common.require(np.array_equal(hadawm.extract(marked, KEY), LOGO), "the logo must read back")
         contenders = {
-            "Pillow": partial(picture.resize, (256, 256), Image.Resampling.LANCZOS),
+            "Peer": partial(picture.resize, (256, 256), Image.Resampling.LANCZOS),
             "Embed": partial(hadawm.embed, cover, LOGO, KEY),
             "Read": partial(hadawm.extract, marked, KEY),
             "Read after JPEG 75": partial(hadawm.extract, hadawm.attacks.JPEG(75)(marked), KEY),
@@ -40,13 +40,13 @@ def measure(photo):
             common.require(
                 BLIND_WATERMARK.extract(theirs, 16) == PAYLOAD, "the peer must read back"
             )
-            contenders["Pillow"] = partial(BLIND_WATERMARK.embed, cover, PAYLOAD)
+            contenders["Peer"] = partial(BLIND_WATERMARK.embed, cover, PAYLOAD)
             contenders["Peer's read"] = partial(BLIND_WATERMARK.extract, theirs, 16)
             yield _row(name, "blind-watermark", common.race(contenders, rounds=3))
 
 
 def _row(name, peer, seconds):
-    embeds = seconds.pop("Pillow")
+    embeds = seconds.pop("Peer")
     reads = seconds.pop("Peer's read", embeds)
     times = duration(embeds) + f" and {duration(reads)}" * (reads != embeds)
     row = {"Cover": name, "Beside": f"{peer}, {times}"}

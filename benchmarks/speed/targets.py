@@ -24,6 +24,7 @@ def main():
     parser = common.parser(__doc__)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
     arguments = parser.parse_args()
+    common.expect_warning("blocks of only 4 pixels")
     name, image = next(iter(common.load_images(arguments.images).items()))
     photo = np.asarray(Image.fromarray(image).convert("RGB"))
     print(f"{common.hardware()}; covers are paved with {name}")

@@ -14,9 +14,8 @@ def test_selection_frequencies_match_equation_3(pressure):
     chances = [(2 - s) / size + 2 * (i - 1) * (s - 1) / (size * (size - 1)) for i in range(1, 21)]
     limits = selection_limits("ranking", size, pressure)
     members = np.zeros(size), np.arange(size)
-    by_rank = np.bincount([choose(limits, *members, rng) for _ in range(5000)], minlength=size)[
-        ::-1
-    ]
+    chosen = [choose(limits, *members, rng) for _ in range(5000)]
+    by_rank = np.bincount(chosen, minlength=size)[::-1]
     assert ga.linear_ranking(size, pressure=pressure) == pytest.approx(chances)
     assert chisquare(by_rank, 5000 * np.array(chances)).pvalue > 0.001
 
