@@ -233,7 +233,7 @@ def test_a_mark_is_present_just_if_its_p_value_meets_alpha():
 
 
 def test_fewer_bits_than_the_type_has_get_a_warning():
-    key, deep = hadawm.make_key(logo(16), scheme=STDM(), rng=0), photo((32, 32)) * np.uint16(16)
+    key, deep = hadawm.make_key(logo(16), scheme=STDM(), rng=0), photo((32, 32)).astype("u2") * 16
     for call in (hadawm.verify, lambda *both: hadawm.trace(*both, ["a"])):
         with pytest.warns(UserWarning, match="data_range=4095"):
             call(deep, logo(16), key)
