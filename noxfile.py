@@ -119,7 +119,8 @@ def docs(session):
     install(session, "docs")
     # The gallery needs the kernels that the tests have compiled already.
     session.env["NUMBA_CACHE_DIR"] = str(ROOT / ".numba_cache" / "plain")
-    session.run("sphinx-build", "-q", "-E", "-n", "-W", "--keep-going", "docs", "build/docs")
+    options = "-q", "-E", "-n", "-W", "--keep-going", "--jobs=auto"
+    session.run("sphinx-build", *options, "docs", "build/docs")
 
 
 @nox.session(python=[OLDEST, NEWEST])

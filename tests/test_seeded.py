@@ -85,10 +85,8 @@ def cases():
 CASES = dict(cases())
 
 
-@pytest.mark.parametrize(
-    "name",
-    [pytest.param(name, marks=[pytest.mark.compiled] * ("large" in name)) for name in CASES],
-)
+@pytest.mark.compiled
+@pytest.mark.parametrize("name", CASES)
 def test_a_seed_gives_its_released_result(name):
     assert CASES[name]() == json.loads((FOLDER / "results.json").read_text("utf-8"))[name]
 

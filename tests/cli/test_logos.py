@@ -19,7 +19,9 @@ MARK = "--key my.key --logo logo.png"
         ("--b 3 --order 4", lambda: hadawm.Ordering(b=3, order=4)),
         ("--scheme QIM --psnr 38", lambda: hadawm.QIM(psnr=38)),
         ("--scheme stdm --psnr 40", lambda: hadawm.STDM(psnr=40)),
-        ("--scheme stdm --stretch", lambda: hadawm.STDM(stretch=True)),
+        pytest.param(
+            "--scheme stdm --stretch", lambda: hadawm.STDM(stretch=True), marks=pytest.mark.compiled
+        ),
     ],
 )
 def test_the_commands_agree_with_the_library(run, logo, options, scheme):

@@ -12,7 +12,11 @@ from tests.samples import DTYPES, INTERPRETED, KINDS, covers_and_logos, hostile,
 LOGO = logo((4, 6))
 RULES = Ordering(), QIM(), STDM(), STDM(stretch=True)
 KEYS = [hadawm.make_key(LOGO, scheme=s, permutation="random", rng=0) for s in RULES]
-each_key = pytest.mark.parametrize("key", KEYS, ids=["ordering", "qim", "stdm", "stretched"])
+each_key = pytest.mark.parametrize(
+    "key",
+    [*KEYS[:3], pytest.param(KEYS[3], marks=pytest.mark.compiled)],
+    ids=["ordering", "qim", "stdm", "stretched"],
+)
 
 schemes = st.sampled_from(
     [

@@ -136,6 +136,7 @@ def test_format_1_is_written_only_where_format_2_does_not_read_back(shape, versi
     assert version == reading.key.format.VERSION
 
 
+@pytest.mark.compiled
 def test_a_mark_that_rounds_away_is_told_to_use_more_bits():
     with pytest.raises(ValueError, match=r"too few gray levels .* 16-bit or float cover, or psnr="):
         embed_message(FLAT, "x" * 32, "secret", psnr=70)
