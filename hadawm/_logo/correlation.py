@@ -20,7 +20,7 @@ from hadawm._schemes.compiled.scanning import Peak, Scanner, Weights
 from hadawm._schemes.layout import Frame
 
 
-class _Ballot(NamedTuple):
+class _Scan(NamedTuple):
     """What one frame needs to be scored under any secret."""
 
     frame: Frame
@@ -38,7 +38,7 @@ class Correlator:
 
     def __init__(self, suspect: Suspect, written: Bits) -> None:
         self._key, self._coder = suspect.key, cast(LatticeCoder, suspect.key._coder)
-        grid, self._ballots = self._key._grid, []
+        grid, self._scans = self._key._grid, []
         bits, is_used = onto_grid(written, grid), onto_grid(np.ones_like(written), grid)
         for frame in suspect.frames():
             votes = is_used if frame.in_view is None else is_used & frame.in_view
@@ -50,25 +50,25 @@ class Correlator:
                 views.reshape(len(views), 2, -1), *self._coder.step_range(frame.layout)
             )
             energy = float(np.square(weights, dtype=np.float64).sum())
-            self._ballots.append(_Ballot(frame, views, scanner, weights, energy))
+            self._scans.append(_Scan(frame, views, scanner, weights, energy))
 
     def chance(self, secret: bytes) -> significance.Chance:
         """Return a bound on the chance that any step and view match this well by accident."""
-        if not self._ballots:
+        if not self._scans:
             return significance.NO_EVIDENCE
-        trials = sum(ballot.scanner.trials for ballot in self._ballots)
+        trials = sum(scan.scanner.trials for scan in self._scans)
         return significance.from_logarithm(-self._best(secret)[0]).among(trials)
 
     def readout(self, coder: LatticeCoder) -> Readout:
         """Return the soft bits at the step and in the view that match best under this coder."""
-        _, ballot, peak = self._best(coder.secret)
-        plain, flipped = ballot.views[peak.view]
+        _, scan, peak = self._best(coder.secret)
+        plain, flipped = scan.views[peak.view]
         sums = np.where(coder._drawn[0], flipped, plain)
-        return Readout.of(coder.soft_at(sums, peak.step), ballot.frame, self._key.shape)
+        return Readout.of(coder.soft_at(sums, peak.step), scan.frame, self._key.shape)
 
-    def _best(self, secret: bytes) -> tuple[float, _Ballot, Peak]:
+    def _best(self, secret: bytes) -> tuple[float, _Scan, Peak]:
         """Return the largest t² / Σw², and where it was found."""
         words = self._coder.scheme._words(secret, math.prod(self._coder.shape))
-        peaks = ((each, each.scanner.best(words, each.weights)) for each in self._ballots)
+        peaks = ((each, each.scanner.best(words, each.weights)) for each in self._scans)
         scored = ((max(peak.score, 0) ** 2 / each.energy, each, peak) for each, peak in peaks)
         return max(scored, key=lambda each: each[0])

@@ -25,6 +25,9 @@ from hadawm._schemes.layout import Layout, lay_out
 from hadawm._schemes.literal import Coder
 from hadawm._schemes.modulation import STRAY
 
+# The smallest soft bit that a lattice gives in a picture that was not altered after marking.
+_LEAST_UNALTERED = 1 - 4 * STRAY
+
 
 def embed(
     cover: ImageLike,
@@ -194,7 +197,7 @@ def extract(
         return key._scrambler.unscramble(values)
 
     found = np.stack(list(map(read, pixels.reshape(images.shape)))) if is_stack else read(pixels)
-    if is_checked and abs(found).min() < 1 - 4 * STRAY:
+    if is_checked and abs(found).min() < _LEAST_UNALTERED:
         warn_of_fewer_bits("image", pixels, data_range)
     return found > 0 if is_checked and not soft else found
 

@@ -16,7 +16,7 @@ from hadawm._schemes.base import Bits, Coefficients, Scheme
 
 Words: TypeAlias = NDArray[np.uint16]
 
-DITHERS = 2**15  # the number of different ones
+DITHERS = 2**15  # the number of values that a block's dither can take
 # The least step, in units of the pattern's largest entry. One gray level in one pixel then moves a
 # block by at most an eighth of a step, so that whole levels can always come near a point.
 LEAST_STEP = 8

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -12,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from hadawm._base.caller import warn
 from hadawm._base.checks import Seed, as_flag, as_generator, as_integer, as_real
 from hadawm._base.images import ImageLike
 from hadawm._base.text import printable
@@ -209,10 +209,9 @@ def _warn_if_unfair(problem: Problem, spent: dict[Cell, NDArray[np.int64]]) -> N
     else:
         advice = "the first cannot breed, having no operator or only one individual"
     cheap, dear = (printable(" + ".join(cell)) for cell in (least, most))
-    warnings.warn(
+    warn(
         f"the budgets are unequal: a run of {cheap} used {means[least]:.10g} evaluations on "
-        f"average, and one of {dear} {means[most]:.10g}; {advice}",
-        stacklevel=3,
+        f"average, and one of {dear} {means[most]:.10g}; {advice}"
     )
 
 

@@ -9,8 +9,8 @@ from hadawm._base.pixel_rows import pixel_rows
 _NEAR = 1 / 8  # a neighbour within this share of the range counts as similar to a pixel
 _MOST_ALIKE = 2  # the most similar values in the 3×3 window of an impulse, its own included
 _SAMPLED_STRIPS, _STRIP_HEIGHT = 8, 6  # the lines in which `speck_share` looks
-# Shares of an image's values. Specks cost a bit here and there from the first on, and from the
-# second on they weaken the evidence of a whole mark.
+# Shares of an image's values that are specks. Above `FEW_SPECKS` they flip a bit here and there,
+# and above `MANY_SPECKS` they weaken the evidence of a whole mark.
 FEW_SPECKS, MANY_SPECKS = 1e-4, 3e-3
 
 

@@ -33,8 +33,8 @@ from hadawm._schemes.stretched.filters import Plane
 from hadawm._schemes.stretched.literal import StretchedBlocks, reduced_shape
 from hadawm._schemes.stretched.writing import Writer
 
-# Scores, in standard deviations above chance. The first ends the search among the orientations, and
-# a few bits need the second to be read as anything but upright.
+# Scores, in standard deviations above chance. `_CERTAIN` ends the search among the orientations. A
+# watermark whose step the key fixes is read as upright unless another orientation has `_PROBABLE`.
 _CERTAIN, _PROBABLE = 8.0, 4.5
 # With fewer pixels than this for each reduced value, a single speck can change a bit. So a small
 # share of stray blocks may come from specks that are too few for `speck_share` to meet.
